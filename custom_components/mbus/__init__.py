@@ -1,0 +1,1 @@
+"""M-Bus for Home Assistant."""

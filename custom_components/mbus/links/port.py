@@ -1,0 +1,120 @@
+"""Serial ports and network gateways, through serialx."""
+
+import asyncio
+import errno
+import re
+from contextlib import suppress
+
+import serialx
+from serialx.common import UnknownUriScheme
+
+from .link import LinkError
+
+OPEN_TIMEOUT = 15.0
+_READ_SIZE = 4096
+_GATEWAY_SCHEMES = ("socket://", "tcp://")
+_HOST_AND_PORT = re.compile(r"(\[[0-9a-fA-F:]+\]|[\w.-]+):\d+")
+_OPEN_FAULTS: dict[int | None, str] = {
+    errno.ENOENT: "port_missing",
+    errno.ENODEV: "port_missing",
+    errno.ENXIO: "port_missing",
+    errno.EBUSY: "port_busy",
+    errno.EACCES: "port_denied",
+    errno.EPERM: "port_denied",
+}
+
+
+def port_url(typed: str) -> str:
+    """The URL for what a person typed: a bare `host:port` is a TCP gateway."""
+    typed = typed.strip()
+    return f"socket://{typed}" if _HOST_AND_PORT.fullmatch(typed) else typed
+
+
+def port_name(url: str) -> str:
+    """A URL that is safe to show: ESPHome proxies carry their key in the query."""
+    return re.sub(r"//[^/]*@", "//", url.partition("?")[0])
+
+
+def is_network(url: str) -> bool:
+    """Whether the port is reached over a network."""
+    return "://" in url and not url.startswith("device://")
+
+
+def is_plain_gateway(url: str) -> bool:
+    """Whether only bytes get through, and the line settings are the gateway's own."""
+    return url.startswith(_GATEWAY_SCHEMES)
+
+
+class Port:
+    """An open port whose every fault is a `LinkError`."""
+
+    def __init__(self, serial: serialx.AsyncSerial, url: str) -> None:
+        self._serial = serial
+        self.name = port_name(url)
+
+    @classmethod
+    async def open(cls, url: str, baud: int, *, even_parity: bool = False) -> Port:
+        """Open a port with eight data bits and one stop bit."""
+        parity = serialx.Parity.EVEN if even_parity else serialx.Parity.NONE
+        try:
+            async with asyncio.timeout(OPEN_TIMEOUT):
+                return cls(await _open(url, baud, parity), url)
+        except Exception as error:  # Each serialx backend has errors of its own.
+            raise _open_error(url, error) from None  # The original may quote a key.
+
+    async def read(self) -> bytes:
+        """Wait for some bytes."""
+        try:
+            if data := await self._serial.read(_READ_SIZE):
+                return data
+        except (OSError, serialx.SerialException) as error:
+            raise self._lost() from error
+        raise self._lost()
+
+    async def write(self, data: bytes) -> None:
+        """Hand bytes to the driver. They may not have left when this returns."""
+        try:
+            await self._serial.write(data)
+        except (OSError, serialx.SerialException) as error:
+            raise self._lost() from error
+
+    async def set_baud(self, baud: int) -> None:
+        """Change the line's speed."""
+        try:
+            if baud != self._serial.baudrate:
+                await self._serial.reconfigure_port(baudrate=baud)
+        except Exception as error:
+            raise LinkError("baud_refused", name=self.name, baud=baud) from error
+
+    async def close(self) -> None:
+        """Close at once. Unsent bytes are dropped, so that no command leaves late."""
+        with suppress(OSError, serialx.SerialException):
+            self._serial.abort()
+            await self._serial.wait_closed()
+
+    def _lost(self) -> LinkError:
+        return LinkError("connection_lost", name=self.name)
+
+
+async def _open(url: str, baud: int, parity: serialx.Parity) -> serialx.AsyncSerial:
+    serial = serialx.async_serial_for_url(url, baudrate=baud, parity=parity)
+    try:
+        await serial.open()
+    except OSError as error:
+        if error.errno != errno.EINVAL or is_network(url):
+            raise
+        # A virtual port (socat) has no parity, and refuses settings that change nothing else.
+        async with serialx.async_serial_for_url(url, baudrate=2 * baud):
+            pass
+        await serial.open()
+    return serial
+
+
+def _open_error(url: str, error: Exception) -> LinkError:
+    if isinstance(error, UnknownUriScheme | ValueError):
+        cause = "port_invalid"
+    elif is_network(url):
+        cause = "gateway_unreachable"
+    else:
+        cause = _OPEN_FAULTS.get(getattr(error, "errno", None), "port_invalid")
+    return LinkError(cause, name=port_name(url))

@@ -1,0 +1,1 @@
+"""Meters, sticks and network servers, built from the manuals without the integration."""

@@ -1,0 +1,130 @@
+"""The two ways to a simulated device: a pseudo-terminal and a TCP gateway.
+
+A line hands what it receives to `on_data`, and keeps it in `received`.
+"""
+
+import asyncio
+import os
+import termios
+import tty
+from pathlib import Path
+
+_SPEEDS = {getattr(termios, name): int(name[1:]) for name in dir(termios) if name[1:].isdigit()}
+_KEPT_BYTES = 1 << 20
+
+
+class Line:
+    url = None
+    baud = None  # The speed that the host has set, where the device can tell.
+
+    def __init__(self):
+        self.on_data = lambda data: None
+        self.received = bytearray()
+
+    async def __aenter__(self):
+        await self.plug()
+        return self
+
+    async def __aexit__(self, *_):
+        await self.unplug()
+
+    def _deliver(self, data):
+        self.received += data
+        del self.received[:-_KEPT_BYTES]
+        self.on_data(data)
+
+
+class PtyLine(Line):
+    """A serial port behind a symlink. Each `plug` makes a new tty, as a replug does."""
+
+    def __init__(self, path):
+        super().__init__()
+        self.url = str(path)
+        self._master = self._slave = None
+
+    @property
+    def baud(self):
+        return _SPEEDS.get(termios.tcgetattr(self._slave)[4])
+
+    async def plug(self):
+        self._master, self._slave = os.openpty()
+        tty.setraw(self._slave)
+        os.set_blocking(self._master, False)
+        self._point_at(os.ttyname(self._slave))
+        asyncio.get_running_loop().add_reader(self._master, self._read)
+
+    async def unplug(self):
+        if self._master is not None:
+            asyncio.get_running_loop().remove_reader(self._master)
+            self._point_at(None)
+            os.close(self._master)
+            os.close(self._slave)
+            self._master = self._slave = None
+
+    def write(self, data):
+        if self._master is not None:
+            try:
+                os.write(self._master, data)
+            except BlockingIOError:  # Nobody is reading, and a real port would overrun too.
+                termios.tcflush(self._slave, termios.TCIFLUSH)
+
+    def _point_at(self, target):
+        Path(self.url).unlink(missing_ok=True)
+        if target:
+            Path(self.url).symlink_to(target)
+
+    def _read(self):
+        self._deliver(os.read(self._master, 4096))
+
+
+class TcpLine(Line):
+    """A transparent gateway on loopback. Like most real ones it takes one client."""
+
+    def __init__(self, port=0):
+        super().__init__()
+        self.port = port
+        self.client = None
+        self._server = None
+
+    @property
+    def url(self):
+        return f"socket://127.0.0.1:{self.port}"
+
+    async def plug(self):
+        loop = asyncio.get_running_loop()
+        self._server = await loop.create_server(lambda: _Client(self), "127.0.0.1", self.port)
+        self.port = self._server.sockets[0].getsockname()[1]
+
+    async def unplug(self):
+        if self._server:
+            self._server.close()
+            self._server.abort_clients()
+            await self._server.wait_closed()
+            self._server = None
+
+    def hang_up(self):
+        if self.client:
+            self.client.close()
+
+    def write(self, data):
+        if self.client and not self.client.is_closing():
+            self.client.write(data)
+
+
+class _Client(asyncio.Protocol):
+    def __init__(self, line):
+        self._line = line
+
+    def connection_made(self, transport):
+        self._transport = transport
+        if self._line.client and not self._line.client.is_closing():
+            transport.close()
+        else:
+            self._line.client = transport
+
+    def data_received(self, data):
+        self._line._deliver(data)
+
+    def connection_lost(self, exc):
+        if self._line.client is self._transport:
+            self._line.client = None
