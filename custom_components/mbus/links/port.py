@@ -2,8 +2,12 @@
 
 import asyncio
 import errno
+import logging
 import re
+import socket
+import struct
 from contextlib import suppress
+from contextvars import ContextVar
 
 import serialx
 from serialx.common import UnknownUriScheme
@@ -22,6 +26,29 @@ _OPEN_FAULTS: dict[int | None, str] = {
     errno.EACCES: "port_denied",
     errno.EPERM: "port_denied",
 }
+
+# These log the bytes that they carry, and commands hold passwords.
+_BYTE_LOGGERS = (
+    "serialx.descriptor_transport",
+    "serialx.platforms.serial_posix",
+    "serialx.platforms.serial_rfc2217",
+    "aioesphomeapi.connection",
+    "aioesphomeapi._frame_helper.base",
+)
+# A transport's callbacks inherit this from the call that set them up.
+_IS_OUR_PORT = ContextVar("is_our_port", default=False)
+
+
+def _may_be_logged(record: logging.LogRecord) -> bool:
+    """Drop the byte dumps of our ports, and leave those of other integrations."""
+    if record.levelno > logging.DEBUG:
+        return True
+    # An ESPHome connection may be shared, and then it receives outside our context.
+    return not _IS_OUR_PORT.get() and "SerialProxy" not in record.getMessage()
+
+
+for _name in _BYTE_LOGGERS:
+    logging.getLogger(_name).addFilter(_may_be_logged)
 
 
 def port_url(typed: str) -> str:
@@ -58,15 +85,17 @@ class Port:
         parity = serialx.Parity.EVEN if even_parity else serialx.Parity.NONE
         try:
             async with asyncio.timeout(OPEN_TIMEOUT):
-                return cls(await _open(url, baud, parity), url)
+                with _IS_OUR_PORT.set(True):
+                    return cls(await _open(url, baud, parity), url)
         except Exception as error:  # Each serialx backend has errors of its own.
             raise _open_error(url, error) from None  # The original may quote a key.
 
     async def read(self) -> bytes:
         """Wait for some bytes."""
         try:
-            if data := await self._serial.read(_READ_SIZE):
-                return data
+            with _IS_OUR_PORT.set(True):
+                if data := await self._serial.read(_READ_SIZE):
+                    return data
         except (OSError, serialx.SerialException) as error:
             raise self._lost() from error
         raise self._lost()
@@ -74,7 +103,8 @@ class Port:
     async def write(self, data: bytes) -> None:
         """Hand bytes to the driver. They may not have left when this returns."""
         try:
-            await self._serial.write(data)
+            with _IS_OUR_PORT.set(True):
+                await self._serial.write(data)
         except (OSError, serialx.SerialException) as error:
             raise self._lost() from error
 
@@ -107,6 +137,10 @@ async def _open(url: str, baud: int, parity: serialx.Parity) -> serialx.AsyncSer
         async with serialx.async_serial_for_url(url, baudrate=2 * baud):
             pass
         await serial.open()
+    # Or the kernel would go on delivering after a close. serialx has no public way to the socket.
+    if tcp := getattr(serial.transport, "_tcp_transport", None):
+        no_linger = struct.pack("ii", 1, 0)
+        tcp.get_extra_info("socket").setsockopt(socket.SOL_SOCKET, socket.SO_LINGER, no_linger)
     return serial
 
 

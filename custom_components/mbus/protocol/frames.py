@@ -9,6 +9,8 @@ SHORT_START = 0x10
 LONG_START = 0x68
 STOP = 0x16
 MAX_USER_DATA = 252
+SHORTEST_LONG_FRAME = 9
+LONGEST_FRAME = SHORTEST_LONG_FRAME + MAX_USER_DATA
 
 SND_NKE = 0x40
 SND_UD = 0x53
@@ -21,6 +23,9 @@ MAX_PRIMARY = 250
 SELECTED = 0xFD
 ANYONE = 0xFE
 
+CI_SELECT = 0x52
+CI_ERROR = 0x70
+
 
 class LongFrame(NamedTuple):
     """The fields of a long or control frame."""
@@ -29,6 +34,14 @@ class LongFrame(NamedTuple):
     address: int
     ci: int
     data: bytes
+
+
+class Heard(NamedTuple):
+    """Bytes from a bus, sorted. A converter's echo of the master's frames is left out."""
+
+    frames: list[bytes]
+    acks: int
+    noise: bytes
 
 
 def short_frame(control: int, address: int) -> bytes:
@@ -45,7 +58,7 @@ def long_frame(control: int, address: int, ci: int, data: bytes = b"") -> bytes:
 
 def parse_long_frame(frame: bytes) -> LongFrame:
     """Check a whole long frame and split it."""
-    if len(frame) < 9:
+    if len(frame) < SHORTEST_LONG_FRAME:
         raise MalformedError(f"a frame with data has at least 9 bytes, not {len(frame)}")
     if frame[0] != LONG_START or frame[3] != LONG_START:
         raise MalformedError("a wired frame with data starts with 68, its length twice, and 68")
@@ -58,3 +71,34 @@ def parse_long_frame(frame: bytes) -> LongFrame:
     if sum(frame[4:-2]) & 0xFF != frame[-2]:
         raise MalformedError("the frame's checksum is wrong")
     return LongFrame(frame[4], frame[5], frame[6], frame[7:-2])
+
+
+def sort_bytes(data: bytes) -> Heard:
+    """Find the whole frames. E5 counts only outside them, and an unfinished one is noise."""
+    frames, acks, noise = [], 0, bytearray()
+    start = 0
+    while start < len(data):
+        frame = _frame_at(data, start)
+        if not frame:
+            if data[start] == ACK:
+                acks += 1
+            else:
+                noise.append(data[start])
+        elif frame[0] == LONG_START and not frame[4] & FROM_MASTER:
+            frames.append(frame)
+        start += len(frame) or 1
+    return Heard(frames, acks, bytes(noise))
+
+
+def _frame_at(data: bytes, start: int) -> bytes:
+    """The valid frame that begins there, or nothing."""
+    if data[start] not in (SHORT_START, LONG_START) or len(head := data[start : start + 5]) < 5:
+        return b""
+    if head[0] == SHORT_START:
+        return head if head == short_frame(head[1], head[2]) else b""
+    frame = data[start : start + head[1] + 6]
+    try:
+        parse_long_frame(frame)
+    except MalformedError:
+        return b""
+    return frame

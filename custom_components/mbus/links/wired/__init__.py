@@ -1,0 +1,1 @@
+"""The wired M-Bus master and its scans."""
