@@ -1,0 +1,29 @@
+"""What single products add to the standard. A meter that is not listed here needs nothing."""
+
+from ..protocol.telegram import Telegram
+from . import cmi41xx, cmi1020, schneider, z6
+from .product import STANDARD, Product
+
+_ALL = (
+    STANDARD,
+    cmi1020.CMI1020,
+    schneider.IEM3000,
+    z6.Z6,
+    *cmi41xx.MODULES,
+)
+PRODUCTS = {product.key: product for product in _ALL}
+
+_BY_MANUFACTURER = {
+    letters: tuple(product for product in _ALL if letters in product.manufacturers)
+    for product in _ALL
+    for letters in product.manufacturers
+}
+
+
+def recognise(telegram: Telegram) -> Product:
+    """The product that sent a telegram."""
+    if telegram.address:
+        for product in _BY_MANUFACTURER.get(telegram.address.manufacturer, ()):
+            if product.matches(telegram):
+                return product
+    return STANDARD

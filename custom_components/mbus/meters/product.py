@@ -1,0 +1,84 @@
+"""How a product declares what it adds to the standard."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from ..protocol.telegram import Telegram
+
+
+class Flag(NamedTuple):
+    """A named condition in the status byte, or in the record whose key is `source`."""
+
+    name: str
+    mask: int
+    source: str | None = None
+    equals: int | None = None  # Where the bits form a code. Otherwise any of them counts.
+    is_detail: bool = False  # Of use to an installer only, so its entity starts disabled.
+
+    def is_set(self, bits: int) -> bool:
+        """Whether the condition holds."""
+        masked = bits & self.mask
+        return masked != 0 if self.equals is None else masked == self.equals
+
+
+STATUS_FLAGS = (
+    Flag("problem", 0x1A),
+    Flag("power_low", 0x04),
+    Flag("busy", 0x03, equals=1, is_detail=True),
+    Flag("application_error", 0x03, equals=2, is_detail=True),
+    Flag("alarm", 0x03, equals=3, is_detail=True),
+    Flag("permanent_error", 0x08, is_detail=True),
+    Flag("temporary_error", 0x10, is_detail=True),
+)
+
+
+class Command(NamedTuple):
+    """The CI field and user data of a wired command."""
+
+    ci: int
+    data: bytes = b""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Switch:
+    """Something that a wired meter turns on and off, and reports in the record `source`."""
+
+    key: str
+    source: str
+    state: Callable[[int], bool | None]
+    command: Callable[[bool], Command]
+    rest: float = 0  # Seconds that it needs between two changes.
+    confirm_within: float = 5
+    causes: tuple[str, ...] = ()  # Flags that explain a failure, the most telling first.
+
+
+@dataclass(frozen=True, kw_only=True)
+class Choice:
+    """A setting that a wired meter takes but does not report."""
+
+    key: str
+    commands: Mapping[str, Command]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Product:
+    """One product or family. `key` is stored, so it never changes."""
+
+    key: str
+    model: str | None = None
+    # The makers' letters under which to try `matches`.
+    manufacturers: tuple[str, ...] = ()
+    matches: Callable[[Telegram], bool] = lambda _: True
+    interpret: Callable[[Telegram], None] = lambda _: None
+    medium: int | None = None  # Where the medium byte misleads.
+    flags: tuple[Flag, ...] = STATUS_FLAGS
+
+    # On a wire:
+    poll_interval: int | None = None
+    retry_delay: float = 0
+    switches: tuple[Switch, ...] = ()
+    choices: tuple[Choice, ...] = ()
+
+
+STANDARD = Product(key="standard")

@@ -1,0 +1,65 @@
+"""What a record says, apart from its value."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+
+from .values import Kind, Value, reader, scaled
+
+INSTANTANEOUS = "instantaneous"
+ERROR = "error"
+FUNCTIONS = (INSTANTANEOUS, "maximum", "minimum", ERROR)
+
+# Quantities that add up over a meter's life.
+TOTALS = frozenset(
+    {"energy", "cooling_energy", "reactive_energy", "apparent_energy", "volume", "mass", "hca"}
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Meaning:
+    """Shared by all records with the same header. Vary one with `dataclasses.replace`."""
+
+    quantity: str
+    unit: str | None = None
+    scale: Fraction = Fraction(1)  # One count, in `unit`.
+    kind: Kind = Kind.SIGNED
+    qualifiers: tuple[str, ...] = ()
+    direction: str | None = None  # "import" or "export"
+    phase: str | None = None
+    function: str = INSTANTANEOUS
+    storage: int = 0
+    tariff: int = 0
+    subunit: int = 0
+    occurrence: int = 1
+    obis: str | None = None
+    label: str | None = None  # The meter's own words for the quantity.
+    header: str = ""  # Empty for a value out of a maker's own layout.
+    coding: int = 0  # The DIF's low nibble.
+
+    @cached_property
+    def key(self) -> str:
+        """Names the reading whatever its position, coding or scale. History hangs on it."""
+        parts = (
+            self.quantity,
+            self.label and self.label.encode("latin-1", "replace").hex(),
+            *self.qualifiers,
+            self.direction,
+            self.phase,
+            self.tariff and f"tariff_{self.tariff}",
+            self.storage and f"storage_{self.storage}",
+            self.subunit and f"subunit_{self.subunit}",
+            self.function != INSTANTANEOUS and self.function,
+            self.occurrence > 1 and f"no_{self.occurrence}",
+        )
+        return "_".join(part for part in parts if part)
+
+    @cached_property
+    def read(self) -> Callable[[bytes], Value]:
+        """Turns a record's data into its value."""
+        return reader(self.coding, self.kind, self.scale, is_total=self.quantity in TOTALS)
+
+    def of(self, count: int) -> int | float:
+        """The exact value of so many counts."""
+        return scaled(count, self.scale)

@@ -1,0 +1,61 @@
+"""What a meter said."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from .address import Address
+from .records import Record
+from .values import Value
+
+
+@dataclass(slots=True)
+class Telegram:
+    """The decoder's result. A product's file may correct and add to what the standard gives."""
+
+    address: Address | None
+    records: list[Record]
+    status: int | None = None
+    access_number: int | None = None
+    maker_data: bytes = b""
+    more_follows: bool = False
+    unread: bytes = b""
+    product: str = "standard"  # A key of `meters.PRODUCTS`.
+    model: str | None = None
+    flags: dict[str, bool] = field(default_factory=dict)
+    # A module that is plugged into a meter has a serial of its own and reports the meter's id.
+    module_id: str | None = None
+    meter_id: str | None = None
+
+    @property
+    def id(self) -> str | None:
+        """The number by which the meter is listed."""
+        return self.address.id if self.address else self.meter_id
+
+    @property
+    def identity(self) -> str | None:
+        """The same in all telegrams of one device, and in no other's."""
+        if self.address and self.module_id:
+            return f"{self.address.manufacturer}-{self.module_id}"
+        return self.address.identity if self.address else None
+
+    def value(self, key: str) -> Value:
+        """The value of the record with this key, if there is one."""
+        return next((record.value for record in self.records if record.meaning.key == key), None)
+
+    def as_dict(self) -> dict[str, Any]:
+        """Plain JSON."""
+        address = self.address
+        return {
+            "id": self.id,
+            "manufacturer": address.manufacturer if address and address.maker else None,
+            "version": address and address.version,
+            "medium": address and address.medium,
+            "model": self.model,
+            "access_number": self.access_number,
+            "status": self.status,
+            "flags": dict(self.flags),
+            "records": [record.as_dict() for record in self.records],
+            "maker_data": self.maker_data.hex().upper(),
+            "unread": self.unread.hex().upper(),
+            "more_follows": self.more_follows,
+        }

@@ -1,0 +1,66 @@
+"""Hex, keys and ids as people type and paste them."""
+
+import re
+
+MAX_LENGTH = 4096
+KEY_DIGITS = 32
+ID_DIGITS = 8
+
+# Blanks, punctuation, and the invisible characters that come along from web pages and PDFs.
+_SEPARATORS = re.compile(r"""[\s,;:._|'"\[\](){}\-\u00ad\u200b-\u200f\u2010-\u2015\ufeff]+""")
+_MARKED_BYTE = re.compile(r"(?:0x|\\x|\$)([0-9a-f])|([0-9a-f])h")
+_MARKS = re.compile(r"0x|\\x|^\$|h$")
+
+
+class InputError(ValueError):
+    """Typed text that cannot be used.
+
+    `cause` is the translation key of the message and `details` fill its placeholders.
+    They never quote the text, which may be a key.
+    """
+
+    def __init__(self, cause: str, **details: object) -> None:
+        super().__init__(cause)
+        self.cause = cause
+        self.details = {name: str(value) for name, value in details.items()}
+
+
+def parse_hex(text: str) -> bytes:
+    """Bytes from hex in any usual spelling."""
+    digits = _hex_digits(text)
+    if not digits:
+        raise InputError("hex_empty")
+    if len(digits) % 2:
+        raise InputError("hex_odd", count=len(digits))
+    return bytes.fromhex(digits)
+
+
+def parse_key(text: str) -> bytes:
+    """An AES key."""
+    digits = _hex_digits(text)
+    if len(digits) != KEY_DIGITS:
+        raise InputError("key_length", count=len(digits))
+    return bytes.fromhex(digits)
+
+
+def parse_id(text: str) -> str:
+    """A meter's id as eight digits. Displays and labels leave out leading zeros."""
+    try:
+        digits = _hex_digits(text)
+    except InputError:
+        digits = ""
+    if not digits or len(digits.lstrip("0")) > ID_DIGITS:
+        raise InputError("id_invalid")
+    return digits.lstrip("0").upper().zfill(ID_DIGITS)
+
+
+def _hex_digits(text: str) -> str:
+    if len(text) > MAX_LENGTH:
+        raise InputError("hex_too_long", limit=MAX_LENGTH)
+    digits = "".join(
+        f"0{byte[1] or byte[2]}" if (byte := _MARKED_BYTE.fullmatch(word)) else _MARKS.sub("", word)
+        for word in _SEPARATORS.split(text.lower().removeprefix("telegram="))
+    )
+    if stray := re.search(r"[^0-9a-f]", digits):
+        raise InputError("hex_invalid", position=stray.start() + 1)
+    return digits
