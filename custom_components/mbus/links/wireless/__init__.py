@@ -1,0 +1,1 @@
+"""Radio receivers: USB sticks, and telegrams that arrive as text."""

@@ -1,0 +1,32 @@
+"""What all receivers offer, whatever they listen to."""
+
+from collections.abc import Callable
+
+from ..link import Link
+from .events import Event, Loss, Reception
+from .stick import StickFacts
+
+
+class Receiver(Link):
+    """A link that hears telegrams, and counts them. Copies are passed on like any other."""
+
+    def __init__(self, name: str) -> None:
+        super().__init__(name)
+        self.on_telegram: Callable[[Reception], None] = lambda reception: None
+        self.on_count: Callable[[], None] = lambda: None
+        self.good = 0
+        self.damaged = 0
+        self.cut_off = 0  # These are not counted as damaged too.
+        self.facts: StickFacts | None = None  # Known once a stick has been opened.
+
+    def _handle(self, event: Event) -> None:
+        if isinstance(event, Reception):
+            self.good += 1
+            self.on_telegram(event)
+        elif event is Loss.CUT_OFF:
+            self.cut_off += 1
+        elif event is Loss.DAMAGED and self.is_open:  # Before that, it is stale bytes.
+            self.damaged += 1
+        else:
+            return
+        self.on_count()

@@ -1,0 +1,144 @@
+"""Telegrams from other programs: rtl_wmbus, rtl_433, ESPHome components and plain hex."""
+
+import json
+import re
+
+from ...protocol.errors import MalformedError, UnsupportedError
+from ...protocol.radio_frames import LINK_HEADER, strip_crcs, with_length
+from .events import Event, Loss, Reception
+from .parser import LONGEST_FRAME, METER_C_FIELDS, SeparatedParser
+
+# rtl_433 adds its own reading of every record.
+LONGEST_LINE = 8192
+
+_RTL_WMBUS = re.compile(r".*[TCS]1;([01]);([01]);(.*)")  # The last start: never join two lines.
+_FILLER = re.compile(r"0[xX]|[ \t_|:-]")
+_HEX = re.compile(r"[0-9a-fA-F]+")
+_NOT_TEXT = re.compile(rb"[^\t\n\r -~]")
+_WEAKEST_SIGNAL = -150
+_CRC_SIZE = 2
+_TWO_BLOCKS = 0x80  # From this L on, a format B frame has two CRCs.
+
+
+def parse_message(message: str | bytes) -> Reception:
+    """Read one telegram, in any of the forms.
+
+    Raise `MalformedError` if it is damaged, and `UnsupportedError` if it is no telegram.
+    """
+    if len(message) > LONGEST_LINE:
+        raise MalformedError(f"longer than {LONGEST_LINE} characters")
+    if isinstance(message, bytes):
+        if _is_binary(message):
+            return Reception(strip_crcs(message))
+        message = message.decode("ascii", "replace")
+    text = message.strip()
+    if text.startswith("{"):
+        return _from_json(text)
+    if line := _RTL_WMBUS.fullmatch(text):
+        return _from_rtl_wmbus(*line.groups())
+    digits = _FILLER.sub("", text)
+    if not _HEX.fullmatch(digits):
+        raise UnsupportedError("not a telegram in hex, an rtl_wmbus line or a JSON object")
+    if len(digits) < 2 * LINK_HEADER:
+        raise UnsupportedError("too short for a radio telegram")
+    return Reception(_finished(_unhex(digits)))
+
+
+def event_in(message: bytes) -> Event | None:
+    """As `parse_message`, for where nobody is there to read an error."""
+    try:
+        return parse_message(message)
+    except MalformedError:
+        return Loss.DAMAGED
+    except UnsupportedError:
+        return None
+
+
+class TextParser(SeparatedParser):
+    """Reads a stream of lines, and skips those that are no telegrams."""
+
+    separator = b"\n"
+    longest = LONGEST_LINE
+
+    def _scan(self, *, ended: bool) -> list[Event]:
+        # A binary telegram may hold line ends. It comes alone, so its end is the stream's.
+        if not ended and (self.held <= LINK_HEADER or _is_binary(self._buffer)):
+            return []
+        if _is_binary(self._buffer) and isinstance(event := self._parse(self._buffer), Reception):
+            self._buffer = b""
+            return [event]
+        return super()._scan(ended=ended)
+
+    def _parse(self, piece: bytes) -> Event | None:
+        return event_in(piece)
+
+
+def _is_binary(data: bytes) -> bool:
+    return (
+        LINK_HEADER <= len(data) <= LONGEST_FRAME
+        and data[1] in METER_C_FIELDS
+        and _NOT_TEXT.search(data) is not None
+    )
+
+
+def _from_rtl_wmbus(crc_ok: str, coding_ok: str, rest: str) -> Reception:
+    if "0" in (crc_ok, coding_ok):
+        raise MalformedError("the receiver reports this telegram as damaged")
+    fields = rest.split(";")
+    if len(fields) < 5:
+        raise MalformedError("the rtl_wmbus line ends before its telegram")
+    frame = _unhex(fields[-1].rpartition("0x")[2])
+    if _surplus(frame) == -2 * _CRC_SIZE and frame[0] >= _TWO_BLOCKS:
+        frame = with_length(frame[1:])
+    return Reception(_finished(frame), _dbm(fields[1]))
+
+
+def _from_json(text: str) -> Reception:
+    try:
+        fields = json.loads(text)
+    except ValueError, RecursionError:
+        raise MalformedError("the JSON is not valid") from None
+    match fields:
+        case {"model": "Wireless-MBus", "data": str(digits)}:
+            return Reception(_from_rtl_433(_unhex(digits)))
+        case {"frame": str(digits)}:
+            return Reception(_finished(_unhex(digits)), _dbm(fields.get("rssi")))
+    raise UnsupportedError("the JSON holds no wireless M-Bus telegram")
+
+
+def _from_rtl_433(frame: bytes) -> bytes:
+    """Undo what the versions of rtl_433 do to L and the last CRC."""
+    surplus = _surplus(frame)
+    if surplus == 2 * _CRC_SIZE:  # Up to 23.11, L is too small and a CRC is left on.
+        return with_length(frame[1:-_CRC_SIZE])
+    if surplus == 0 or (surplus == -_CRC_SIZE and frame[0] < _TWO_BLOCKS):
+        return with_length(frame[1:])
+    raise MalformedError("rtl_433 has lost bytes of this telegram")
+
+
+def _finished(frame: bytes) -> bytes:
+    if _surplus(frame) == -_CRC_SIZE:  # Format B, with the CRC gone and still counted.
+        return with_length(frame[1:])
+    return strip_crcs(frame)
+
+
+def _surplus(frame: bytes) -> int:
+    """How many more bytes there are than L says."""
+    return len(frame) - 1 - frame[0]
+
+
+def _unhex(digits: str) -> bytes:
+    if not _HEX.fullmatch(digits):
+        raise MalformedError("the telegram is not in hex")
+    if len(digits) % 2:
+        raise MalformedError(f"the telegram has an odd number of hex digits: {len(digits)}")
+    return bytes.fromhex(digits)
+
+
+def _dbm(value: object) -> float | None:
+    """ESPHome gives dBm. rtl_wmbus gives a positive number on no scale."""
+    try:
+        rssi = float(str(value))
+    except ValueError:
+        return None
+    return rssi if _WEAKEST_SIGNAL <= rssi < 0 else None
