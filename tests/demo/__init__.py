@@ -1,0 +1,1 @@
+"""A real Home Assistant with simulated meters, for `scripts/demo`, browser tests and checks."""
