@@ -1,24 +1,14 @@
 """Run Home Assistant on loopback with simulated meters, until Ctrl-C or SIGTERM."""
 
 import argparse
-import asyncio
-import signal
-import sys
-from contextlib import suppress
 
 from .client import DemoError
+from .command import run_command
 from .running import ROOT, running_demo
 from .server import PASSWORD, USERNAME
 
 FOLDER = ROOT / ".demo"
 TOKEN = FOLDER / "token"
-
-
-def cancel_on_signals():
-    """Cancel this task on the first signal. Later ones must not cut its clean-up short."""
-    task = asyncio.current_task()
-    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
-        task.get_loop().add_signal_handler(number, lambda: task.cancelling() or task.cancel())
 
 
 def announce(demo):
@@ -40,7 +30,6 @@ def announce(demo):
 
 
 async def run(port):
-    cancel_on_signals()
     print("Starting Home Assistant. The first start takes a few minutes.", flush=True)
     async with running_demo(FOLDER, port=port) as demo:
         try:
@@ -51,15 +40,7 @@ async def run(port):
         raise DemoError(f"Home Assistant has stopped. See {demo.log}")
 
 
-def main():
+if __name__ == "__main__":
     parser = argparse.ArgumentParser(prog="scripts/demo", description=__doc__)
     parser.add_argument("--port", type=int, default=8123, help="default: %(default)s")
-    try:
-        with suppress(asyncio.CancelledError):
-            asyncio.run(run(parser.parse_args().port))
-    except DemoError as error:
-        sys.exit(str(error))
-
-
-if __name__ == "__main__":
-    main()
+    run_command(run(parser.parse_args().port), stopped=0)
