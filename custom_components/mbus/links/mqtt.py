@@ -73,8 +73,9 @@ class OwnBroker(Broker):
         password: str | None = None,
     ) -> None:
         self.name = f"{host}:{port}"
-        self._address = host, port
-        self._options = {"tls_context": tls, "username": username or None, "password": password}
+        self._host, self._port = host, port
+        self._tls = tls
+        self._credentials = {"username": username or None, "password": password}
         self._client: _Client | None = None
 
     async def connect(self, topics: Sequence[str], on_message: OnMessage) -> None:
@@ -84,8 +85,10 @@ class OwnBroker(Broker):
                 raise LinkError("topic_invalid", topic=topic)
         try:
             async with asyncio.timeout(CONNECT_TIMEOUT):
-                self._client = client = _Client(on_message, *self._address, **self._options)
-                await client.open()
+                self._client = client = _Client(
+                    on_message, self._host, self._port, **self._credentials
+                )
+                await client.open(self._tls)
                 answers = await client.subscribe([(topic, 0) for topic in topics])
         except (aiomqtt.MqttError, OSError, ValueError, OverflowError) as error:
             raise self._connect_error(error) from error
@@ -119,7 +122,7 @@ class OwnBroker(Broker):
             return LinkError("broker_auth", name=self.name)
         # aiomqtt keeps only the text of what went wrong, but Python keeps the context.
         fault = error.__context__
-        if isinstance(fault, ssl.SSLError | ConnectionResetError) and self._options["tls_context"]:
+        if isinstance(fault, ssl.SSLError | ConnectionResetError) and self._tls:
             reason = getattr(fault, "verify_message", None) or getattr(fault, "reason", None)
             return LinkError("broker_tls", name=self.name, reason=reason or fault.strerror)
         return LinkError("broker_unreachable", name=self.name)
@@ -147,13 +150,19 @@ class _Client(aiomqtt.Client):
         self._login: asyncio.Task[object] | None = None
         self._thread_done = asyncio.Event()
 
-    async def open(self) -> None:
+    async def open(self, tls: ssl.SSLContext | None) -> None:
         transport, _ = await self._loop.create_connection(
             asyncio.Protocol, self._hostname, self._port, happy_eyeballs_delay=0.25
         )
         self._socket = own = transport.get_extra_info("socket").dup()
         transport.abort()
-        self._client._create_socket_connection = own.dup  # type: ignore[method-assign]
+
+        def create_socket() -> socket.socket:
+            copy = own.dup()
+            copy.settimeout(CONNECT_TIMEOUT)
+            return tls.wrap_socket(copy, server_hostname=self._hostname) if tls else copy
+
+        self._client._create_socket = create_socket  # type: ignore[method-assign]
         self._login = self._loop.create_task(self.__aenter__())
         await asyncio.wait([self._login])  # Unlike a plain await, this does not cancel it.
         self._login.result()

@@ -1,0 +1,73 @@
+"""What passes between us and a network server, whichever server it is."""
+
+from dataclasses import asdict, dataclass
+from datetime import datetime
+from enum import StrEnum
+from typing import Any, NamedTuple, Self
+
+
+class Route(NamedTuple):
+    """Where a device's downlinks go. Store it as a list, and restore it with `Route(*stored)`."""
+
+    dev_eui: str
+    dialect: str
+    topic: str
+
+
+@dataclass(frozen=True, slots=True)
+class Uplink:
+    """One message from a device."""
+
+    dev_eui: str  # Sixteen upper-case hex digits.
+    device_name: str | None
+    port: int
+    frame_counter: int
+    payload: bytes
+    time: datetime | None  # When the server received it, in UTC.
+    rssi: float | None  # The best of all gateways, as is `snr`.
+    snr: float | None
+    retained: bool
+    route: Route | None  # None if the topic does not tell where downlinks go.
+
+
+class Fate(StrEnum):
+    """How far a downlink got. Even `ACKNOWLEDGED` does not prove that it was obeyed."""
+
+    QUEUED = "queued"
+    SENT = "sent"
+    ACKNOWLEDGED = "acknowledged"
+    FAILED = "failed"
+
+
+@dataclass(frozen=True, slots=True)
+class Report:
+    """A server's word on some downlink, which need not be one of ours."""
+
+    dev_eui: str
+    fate: Fate
+    ids: tuple[str, ...] | None  # None from a server that knows no ids.
+    frame_counter: int | None = None
+    reason: str | None = None
+
+
+@dataclass(slots=True)
+class Downlink:
+    """One of our own messages to a device."""
+
+    id: str
+    dev_eui: str
+    confirmed: bool  # If not, `SENT` is as far as it gets.
+    fate: Fate = Fate.QUEUED
+    reason: str | None = None  # Why it failed, in the server's words.
+    frame_counter: int | None = None
+
+    def as_dict(self) -> dict[str, Any]:
+        """Plain JSON."""
+        return asdict(self) | {"fate": self.fate.value}
+
+    @classmethod
+    def from_dict(cls, stored: dict[str, Any]) -> Self:
+        """The inverse of `as_dict`."""
+        downlink = cls(**stored)
+        downlink.fate = Fate(downlink.fate)
+        return downlink
