@@ -1,12 +1,20 @@
 """Elvaco's LoRaWAN modules for heat meters."""
 
-from ...protocol.errors import UnsupportedError
-from ...protocol.telegram import Telegram
-from ..product import Product
+from .commands import CommandError, Control, DownlinkCommand
+from .modules import FAMILY, MODULES, UNREACHABLE, Format, Module, is_elvaco
+from .uplink import decode_uplink, is_clock_message, meter_clock
 
-MODULES: tuple[Product, ...] = ()
-
-
-def decode_uplink(payload: bytes) -> Telegram:
-    """Decode a payload, and finish with `apply_product`."""
-    raise UnsupportedError("LoRaWAN payloads are not supported")
+__all__ = [
+    "FAMILY",
+    "MODULES",
+    "UNREACHABLE",
+    "CommandError",
+    "Control",
+    "DownlinkCommand",
+    "Format",
+    "Module",
+    "decode_uplink",
+    "is_clock_message",
+    "is_elvaco",
+    "meter_clock",
+]
