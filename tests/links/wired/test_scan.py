@@ -112,6 +112,13 @@ async def test_a_z6_that_is_deaf_for_a_moment(connect, clock, others, deaf_for):
     assert by_id(z6) in [found.target for found in result.found]
 
 
+async def test_two_z6_that_are_deaf_in_turn(connect, clock):
+    gas, water = Z6("11111111", deaf_for=0.9), Z6("22222222", medium=7, deaf_for=0.9)
+    master, _ = await connect(gas, water)
+    gas.read_dials()
+    assert ids(await clock.finish(search(master))) == [gas.id, water.id]
+
+
 async def test_a_cmi1020_whose_medium_does_not_select_it(connect, clock):
     master, _ = await connect(CMi1020(medium=2))
     [found] = (await clock.finish(search(master))).found

@@ -15,7 +15,7 @@ from .wire import Wire
 __all__ = ["Master", "Target", "default_allowance"]
 
 SERIAL_ALLOWANCE = 0.1
-NETWORK_ALLOWANCE = 0.5
+NETWORK_ALLOWANCE = 0.3
 # A gateway that ignores a request after so long a silence may have hung.
 MUTE_LIMIT = 20.0
 # How long a request waits for a connection that is being renewed.

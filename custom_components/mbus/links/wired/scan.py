@@ -60,11 +60,10 @@ async def search(
     )
     scan = _Scan(master, baud, on_progress)
     with suppress(_FaultyLineError):
-        meters = await scan.explore([mask], _Span(0, 0.9), TRIES, TRIES if maker else 1)
+        meters = await scan.explore([mask], _Span(0, 0.9), TRIES, 1)
         # Patience with every probe would treble the time, so it is spent only on who needs it.
         z6_masks = [mask._replace(version=version) for version in _Z6_VERSIONS]
-        if not maker:
-            await scan.explore(z6_masks, _Span(0.9, 1), TRIES if meters > 1 else TRIES - 1, TRIES)
+        await scan.explore(z6_masks, _Span(0.9, 1), TRIES if meters > 1 else TRIES - 1, TRIES)
     return scan.finish()
 
 
@@ -160,9 +159,13 @@ class _Scan:
                 await asyncio.sleep(max(0, retry_at[target] - loop.time()))
                 probe = await self._probe(target)
                 retry_at[target] = loop.time() + RETRY_DELAY
-                if probe.at_least or target not in probes:
-                    probes[target] = probe
-                if probe.frame or (probe.at_least > 1 and not retry_collisions):
+                before = probes.get(target, Probe(0))
+                probes[target] = known = _combine(before, probe)
+                # A second Z6 may have been deaf while the first one answered.
+                wants_second_look = _is_z6_mask(target) and not (before.frame and probe.frame)
+                if (known.frame and not wants_second_look) or (
+                    known.at_least > 1 and not retry_collisions
+                ):
                     del retry_at[target]
                 collisions = collisions + 1 if probe.at_least > 1 else 0
                 if collisions >= MAX_COLLISIONS_IN_A_ROW:
@@ -220,7 +223,7 @@ class _Scan:
         # A CMi1020 may report a medium that does not select it, and others a version.
         any_medium = address._replace(medium=ANY_BYTE)
         for _ in range(TRIES):
-            for selection in (address, any_medium, EVERYONE._replace(id=address.id)):
+            for selection in (address, any_medium, any_medium._replace(version=ANY_BYTE)):
                 if await self._answers(selection):
                     # A deaf meter may have missed the narrower selection just now.
                     is_exact = selection == address or await self._answers(address)
@@ -250,6 +253,18 @@ class _Scan:
         if self._on_progress and progress > self._progress:
             self._progress = progress
             self._on_progress(progress)
+
+
+def _combine(before: Probe, probe: Probe) -> Probe:
+    """What two probes of one target show together."""
+    if before.frame and probe.frame:
+        is_same = outline(before.frame).address == outline(probe.frame).address
+        return probe if is_same else Probe(2)
+    return probe if probe.frame or probe.at_least > before.at_least else before
+
+
+def _is_z6_mask(target: Target) -> bool:
+    return target.secondary is not None and target.secondary.version in _Z6_VERSIONS
 
 
 def _narrower(mask: Address, step: int) -> list[Address]:
