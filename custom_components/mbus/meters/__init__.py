@@ -1,12 +1,14 @@
 """What single products add to the standard. A meter that is not listed here needs nothing."""
 
+from ..protocol.envelope import Envelope
 from ..protocol.telegram import Telegram
-from . import cmi41xx, cmi1020, schneider, z6
+from . import cmi41xx, cmi1020, cmi1020w, schneider, z6
 from .product import STANDARD, Product
 
 _ALL = (
     STANDARD,
     cmi1020.CMI1020,
+    cmi1020w.CMI1020W,
     schneider.IEM3000,
     z6.Z6,
     *cmi41xx.MODULES,
@@ -26,4 +28,12 @@ def recognise(telegram: Telegram) -> Product:
         for product in _BY_MANUFACTURER.get(telegram.address.manufacturer, ()):
             if product.matches(telegram):
                 return product
+    return STANDARD
+
+
+def claimant(envelope: Envelope) -> Product:
+    """The product that has to help in reading a radio telegram."""
+    for product in _BY_MANUFACTURER.get(envelope.address.manufacturer, ()):
+        if product.claims and product.claims(envelope):
+            return product
     return STANDARD

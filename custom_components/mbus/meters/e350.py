@@ -20,7 +20,8 @@ class Register(NamedTuple):
 type Registers = dict[str, Register]
 
 
-def _labelled(label: str) -> str:
+def labelled(label: str) -> str:
+    """The key of a record whose unit is this text."""
     return Meaning("labelled", label=label).key
 
 
@@ -62,10 +63,10 @@ REGISTERS: Registers = {
     **_by_phase("current", None, "31.7.0", "51.7.0", "71.7.0", kind=Kind.UNSIGNED),
     **_by_phase("stop_count", "C.7.0", "C.7.1", "C.7.2", "C.7.3", quantity="power_failures"),
     "frequency": Register("14.7.0", {"kind": Kind.UNSIGNED}),
-    _labelled("SC"): renamed("C.5.0", "status_flags", kind=Kind.BITS),
+    labelled("SC"): renamed("C.5.0", "status_flags", kind=Kind.BITS),
     "error_flags": Register("F.F"),
-    _labelled("TC"): renamed("82.8.1", "cover_removals", kind=Kind.BITS),
-    _labelled("MC"): renamed("82.8.2", "magnet_detections", kind=Kind.BITS),
+    labelled("TC"): renamed("82.8.1", "cover_removals", kind=Kind.BITS),
+    labelled("MC"): renamed("82.8.2", "magnet_detections", kind=Kind.BITS),
     "serial_number": Register("C.1.0"),
     "manufacturer": renamed("C.1.1", "manufacturing_id"),
     "identification": renamed("0.0", "customer"),

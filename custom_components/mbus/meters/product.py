@@ -4,6 +4,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from ..protocol.address import Address
+from ..protocol.envelope import Envelope
 from ..protocol.telegram import Telegram
 
 
@@ -69,10 +71,16 @@ class Product:
     model: str | None = None
     # The makers' letters under which to try `matches`.
     manufacturers: tuple[str, ...] = ()
-    matches: Callable[[Telegram], bool] = lambda _: True
+    matches: Callable[[Telegram], bool] = lambda _: False
     interpret: Callable[[Telegram], None] = lambda _: None
     medium: int | None = None  # Where the medium byte misleads.
     flags: tuple[Flag, ...] = STATUS_FLAGS
+
+    # By radio, for telegrams that the standard alone would not read, or would misread:
+    claims: Callable[[Envelope], bool] | None = None  # By the clear headers, in place of `matches`.
+    listed_as: Callable[[Envelope], Address] = lambda envelope: envelope.address
+    unpack: Callable[[Envelope, bytes | None], Telegram] | None = None  # Is given the key.
+    factory_key: bytes | None = None  # Tried where no key is given.
 
     # On a wire:
     poll_interval: int | None = None

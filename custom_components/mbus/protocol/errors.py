@@ -36,3 +36,7 @@ class MissingKeyError(DecodeError):
 
 class WrongKeyError(DecodeError):
     """The key does not fit. A damaged telegram looks the same."""
+
+
+class UnknownLayoutError(DecodeError):
+    """A compact frame came before the full frame that explains it. Waiting mends that."""

@@ -25,6 +25,9 @@ class Telegram:
     # A module that is plugged into a meter has a serial of its own and reports the meter's id.
     module_id: str | None = None
     meter_id: str | None = None
+    is_radio: bool = False
+    is_decrypted: bool = False  # The given key opened it, so it is from someone who has the key.
+    counter: int | None = None  # Of security mode 7, and only where the MAC holds.
 
     @property
     def id(self) -> str | None:
@@ -34,7 +37,8 @@ class Telegram:
     @property
     def identity(self) -> str | None:
         """The same in all telegrams of one device, and in no other's."""
-        if self.address and self.module_id:
+        # A wired module changes its address. By radio, the address is all that is always clear.
+        if self.address and self.module_id and not self.is_radio:
             return f"{self.address.manufacturer}-{self.module_id}"
         return self.address.identity if self.address else None
 
@@ -53,6 +57,7 @@ class Telegram:
             "model": self.model,
             "access_number": self.access_number,
             "status": self.status,
+            "decrypted": self.is_decrypted,
             "flags": dict(self.flags),
             "records": [record.as_dict() for record in self.records],
             "maker_data": self.maker_data.hex().upper(),

@@ -1,0 +1,62 @@
+"""Reading a radio telegram with the help of the product that claims it."""
+
+from ..protocol.address import Address
+from ..protocol.compact import Layouts
+from ..protocol.envelope import Envelope
+from ..protocol.errors import DecodeError, MissingKeyError
+from ..protocol.meaning import TOTALS
+from ..protocol.telegram import Telegram
+from ..protocol.wireless import read_standard
+from . import claimant, recognise
+from .apply import apply_product
+from .product import Product
+
+
+def listed_address(envelope: Envelope) -> Address:
+    """The one address of all that a meter sends."""
+    return claimant(envelope).listed_as(envelope)
+
+
+def read_telegram(envelope: Envelope, key: bytes | None, layouts: Layouts) -> Telegram:
+    """Decode a telegram. It, or the error, has the listed address."""
+    product = claimant(envelope)
+    address = product.listed_as(envelope)
+    try:
+        telegram = _read_with_any_key(product, envelope, key, layouts)
+    except DecodeError as error:
+        error.address = address
+        raise
+    if envelope.counter_block and telegram.address and telegram.address.id != address.id:
+        telegram.meter_id = telegram.address.id  # It is named only inside the encrypted part.
+    telegram.address, telegram.is_radio = address, True
+    return apply_product(product if product.claims else recognise(telegram), telegram)
+
+
+def _read_with_any_key(
+    product: Product, envelope: Envelope, key: bytes | None, layouts: Layouts
+) -> Telegram:
+    try:
+        return _read(product, envelope, key, layouts)
+    except MissingKeyError as missing:
+        if product.factory_key is None:
+            raise
+        try:
+            telegram = _read(product, envelope, product.factory_key, layouts)
+        except DecodeError:
+            raise missing from None
+        if not _makes_sense(telegram):
+            raise
+        telegram.is_decrypted, telegram.counter = False, None  # Everyone has this key.
+        return telegram
+
+
+def _read(product: Product, envelope: Envelope, key: bytes | None, layouts: Layouts) -> Telegram:
+    if product.unpack:
+        return product.unpack(envelope, key)
+    return read_standard(envelope, key, layouts)
+
+
+def _makes_sense(telegram: Telegram) -> bool:
+    """A wrong key passes the check bytes once in 65,536 tries, and here every telegram is a try."""
+    quantities = {record.meaning.quantity for record in telegram.records}
+    return not telegram.unread and not (quantities and quantities.isdisjoint(TOTALS))
