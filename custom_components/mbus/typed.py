@@ -7,7 +7,11 @@ KEY_DIGITS = 32
 ID_DIGITS = 8
 
 # Blanks, punctuation, and the invisible characters that come along from web pages and PDFs.
-_SEPARATORS = re.compile(r"""[\s,;:._|'"\[\](){}\-\u00ad\u200b-\u200f\u2010-\u2015\ufeff]+""")
+_SEPARATORS = re.compile(
+    r"""[\s,;:._|'"\[\](){}\-\u00ad\u200b-\u200f\u2010-\u2015\u2018-\u201f\u2060\ufeff]+"""
+)
+# What wmbusmeters logs around a telegram: "telegram=|...|+12".
+_LOG_WORDS = re.compile(r"^\s*telegram=|(?<=\|)\+\d+\s*$")
 _MARKED_BYTE = re.compile(r"(?:0x|\\x|\$)([0-9a-f])|([0-9a-f])h")
 _MARKS = re.compile(r"0x|\\x|^\$|h$")
 
@@ -59,7 +63,7 @@ def _hex_digits(text: str) -> str:
         raise InputError("hex_too_long", limit=MAX_LENGTH)
     digits = "".join(
         f"0{byte[1] or byte[2]}" if (byte := _MARKED_BYTE.fullmatch(word)) else _MARKS.sub("", word)
-        for word in _SEPARATORS.split(text.lower().removeprefix("telegram="))
+        for word in _SEPARATORS.split(_LOG_WORDS.sub("", text.lower()))
     )
     if stray := re.search(r"[^0-9a-f]", digits):
         raise InputError("hex_invalid", position=stray.start() + 1)

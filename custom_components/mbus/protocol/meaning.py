@@ -58,7 +58,9 @@ class Meaning:
     @cached_property
     def read(self) -> Callable[[bytes], Value]:
         """Turns a record's data into its value."""
-        return reader(self.coding, self.kind, self.scale, is_total=self.quantity in TOTALS)
+        # A net register passes through -1 on its way down.
+        is_total = self.quantity in TOTALS and "net" not in self.qualifiers
+        return reader(self.coding, self.kind, self.scale, is_total=is_total)
 
     def of(self, count: int) -> int | float:
         """The exact value of so many counts."""

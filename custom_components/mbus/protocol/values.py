@@ -15,6 +15,8 @@ VARIABLE = 0xD
 # Bytes of data, by the DIF's low nibble.
 SIZES = (0, 1, 2, 3, 4, 4, 6, 8, 0, 1, 2, 3, 4, 0, 6)
 _BCD = frozenset({0x9, 0xA, 0xB, 0xC, 0xE})
+# Home Assistant's JSON encoder refuses whole numbers outside these.
+_LOWEST_INT, _HIGHEST_INT = -(2**63), 2**64 - 1
 
 
 class Kind(StrEnum):
@@ -42,8 +44,11 @@ def variable_size(lvar: int) -> int | None:
 
 def scaled(count: int, scale: Fraction) -> int | float:
     """Dividing whole numbers rounds once, so 7654321 litres are 7654.321 m³ exactly."""
-    product = count * scale.numerator
-    return product if scale.denominator == 1 else product / scale.denominator
+    return _quotient(count * scale.numerator, scale.denominator)
+
+
+def _quotient(product: int, per: int) -> int | float:
+    return product if per == 1 and _LOWEST_INT <= product <= _HIGHEST_INT else product / per
 
 
 def read_bcd(data: bytes) -> int | None:
@@ -67,7 +72,7 @@ def reader(coding: int, kind: Kind, scale: Fraction, *, is_total: bool) -> Calla
     if kind is Kind.RAW:
         return lambda data: data.hex().upper()
     if coding == VARIABLE:
-        return lambda data: _read_variable(data, kind, scale)
+        return lambda data: _read_variable(data, kind, scale, is_total)
     if kind is Kind.DATE:
         return lambda data: read_date(data, is_bcd=coding in _BCD)
     if kind is Kind.IDENTIFIER:
@@ -83,9 +88,8 @@ def _bcd_reader(scale: Fraction) -> Callable[[bytes], Value]:
     times, per = scale.as_integer_ratio()
 
     def read(data: bytes) -> Value:
-        if (count := read_bcd(data)) is None:
-            return None
-        return count * times if per == 1 else count * times / per
+        count = read_bcd(data)
+        return None if count is None else _quotient(count * times, per)
 
     return read
 
@@ -105,8 +109,7 @@ def _binary_reader(
     def read(data: bytes) -> Value:
         if data in marks:
             return None
-        count = int.from_bytes(data, "little", signed=signed)
-        return count * times if per == 1 else count * times / per
+        return _quotient(int.from_bytes(data, "little", signed=signed) * times, per)
 
     return read
 
@@ -129,7 +132,7 @@ def _read_serial(data: bytes) -> Value:
     return str(int.from_bytes(data, "little"))
 
 
-def _read_variable(data: bytes, kind: Kind, scale: Fraction) -> Value:
+def _read_variable(data: bytes, kind: Kind, scale: Fraction, is_total: bool) -> Value:
     lvar, body = data[0], data[1:]
     if lvar < 0xC0:
         return read_text(body)
@@ -140,6 +143,6 @@ def _read_variable(data: bytes, kind: Kind, scale: Fraction) -> Value:
     if kind is Kind.IDENTIFIER:
         return _read_digits(body) if lvar < 0xE0 else _read_serial(body)
     if lvar >= 0xE0:
-        return _binary_reader(len(body), kind, scale, is_total=False)(body)
+        return _binary_reader(len(body), kind, scale, is_total)(body)
     count = read_bcd(body)
     return None if count is None else scaled(-count if lvar >= 0xD0 else count, scale)

@@ -21,6 +21,8 @@ _FIXED = 0x73
 _HIGH_BYTE_FIRST = 0x76
 _RECORDS = {0x72: LONG_HEADER, _HIGH_BYTE_FIRST: LONG_HEADER, 0x7A: SHORT_HEADER, 0x78: NO_HEADER}
 _ERRORS = {0x70: NO_HEADER, 0x6E: SHORT_HEADER, 0x6F: LONG_HEADER}
+# The standard's other security modes. Ciphertext read as records would give wild numbers.
+_UNREAD_MODES = frozenset({2, 3, 7, 8, 9, 10, 13})
 
 
 class Outline(NamedTuple):
@@ -48,8 +50,8 @@ def parse_reply(frame: bytes, key: bytes | None = None) -> Telegram:
     payload = data[_RECORDS[ci] :]
     if header.security_mode == 5:
         payload = decrypt_mode_5(header, payload, key)
-    elif header.security_mode == 7 and header.encrypted_blocks:
-        raise UnsupportedError("security mode 7 is not supported on a wire", header.address)
+    elif (mode := header.security_mode) in _UNREAD_MODES:
+        raise UnsupportedError(f"security mode {mode} is not supported on a wire", header.address)
     return read_records(header, payload, high_byte_first=ci == _HIGH_BYTE_FIRST)
 
 
