@@ -43,6 +43,11 @@ def _interpret(telegram: Telegram) -> None:
         telegram.meter_id = str(meter)
 
 
+def _is_complete(telegram: Telegram) -> bool:
+    has_no_values = telegram.flags["meter_unreachable"] or telegram.flags.get("meter_not_read_yet")
+    return bool(telegram.module_id) and not telegram.more_follows and not has_no_values
+
+
 def _bit_pair(shift: int, on: bool) -> Command:
     """Each setting has two bits. 00 in the others leaves them as they are."""
     return Command(_SEND_DATA, bytes((0x01, 0xFD, 0x1A, (0b01 if on else 0b10) << shift)))
@@ -110,6 +115,8 @@ CMI1020 = Product(
     interpret=_interpret,
     medium=0x02,
     flags=_FLAGS,
+    is_complete=_is_complete,
+    changes_id=True,
     switches=(_DISCONNECTOR, _push_button("button_turn_on", 4), _push_button("button_turn_off", 2)),
     choices=(_TARIFF,),
 )

@@ -75,6 +75,8 @@ class Product:
     interpret: Callable[[Telegram], None] = lambda _: None
     medium: int | None = None  # Where the medium byte misleads.
     flags: tuple[Flag, ...] = STATUS_FLAGS
+    # Whether a telegram holds all that the meter now sends, so that any other reading is gone.
+    is_complete: Callable[[Telegram], bool] = lambda _: False
 
     # By radio, for telegrams that the standard alone would not read, or would misread:
     claims: Callable[[Envelope], bool] | None = None  # By the clear headers, in place of `matches`.
@@ -85,6 +87,7 @@ class Product:
     # On a wire:
     poll_interval: int | None = None
     retry_delay: float = 0
+    changes_id: bool = False  # By itself, so it is looked for when it falls silent.
     switches: tuple[Switch, ...] = ()
     choices: tuple[Choice, ...] = ()
 
