@@ -2,7 +2,22 @@
 
 from ..protocol.envelope import Envelope
 from ..protocol.telegram import Telegram
-from . import cmi41xx, cmi1020, cmi1020w, schneider, z6
+from . import (
+    apator,
+    axioma,
+    bfw,
+    bmeters,
+    cmi41xx,
+    cmi1020,
+    cmi1020w,
+    diehl,
+    kamstrup,
+    qundis,
+    schneider,
+    techem,
+    z6,
+    zenner,
+)
 from .product import STANDARD, Product
 
 _ALL = (
@@ -12,6 +27,15 @@ _ALL = (
     schneider.IEM3000,
     z6.Z6,
     *cmi41xx.MODULES,
+    *apator.PRODUCTS,
+    *axioma.PRODUCTS,
+    *bfw.PRODUCTS,
+    *bmeters.PRODUCTS,
+    *diehl.PRODUCTS,
+    *kamstrup.PRODUCTS,
+    *qundis.PRODUCTS,
+    *techem.PRODUCTS,
+    *zenner.PRODUCTS,
 )
 PRODUCTS = {product.key: product for product in _ALL}
 

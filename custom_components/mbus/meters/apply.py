@@ -13,5 +13,6 @@ def apply_product(product: Product, telegram: Telegram) -> Telegram:
     for flag in product.flags:
         bits = telegram.status if flag.source is None else telegram.value(flag.source)
         if isinstance(bits, int):
-            telegram.flags[flag.name] = flag.is_set(bits)
+            # A condition may have several sources, and holds if any of them says so.
+            telegram.flags[flag.name] = telegram.flags.get(flag.name) or flag.is_set(bits)
     return telegram

@@ -1,14 +1,16 @@
 """Reading a radio telegram with the help of the product that claims it."""
 
+from contextlib import suppress
+
 from ..protocol.address import Address
 from ..protocol.compact import Layouts
 from ..protocol.envelope import Envelope
-from ..protocol.errors import DecodeError, MissingKeyError
-from ..protocol.meaning import TOTALS
+from ..protocol.errors import DecodeError
 from ..protocol.telegram import Telegram
 from ..protocol.wireless import read_standard
 from . import claimant, recognise
 from .apply import apply_product
+from .own_layout import makes_sense
 from .product import Product
 
 
@@ -35,28 +37,17 @@ def read_telegram(envelope: Envelope, key: bytes | None, layouts: Layouts) -> Te
 def _read_with_any_key(
     product: Product, envelope: Envelope, key: bytes | None, layouts: Layouts
 ) -> Telegram:
-    try:
-        return _read(product, envelope, key, layouts)
-    except MissingKeyError as missing:
-        if product.factory_key is None:
-            raise
-        try:
+    if key is None and product.factory_key:
+        with suppress(DecodeError):
             telegram = _read(product, envelope, product.factory_key, layouts)
-        except DecodeError:
-            raise missing from None
-        if not _makes_sense(telegram):
-            raise
-        telegram.is_decrypted, telegram.counter = False, None  # Everyone has this key.
-        return telegram
+            # A wrong key passes the check bytes once in 65,536 tries, and every telegram is one.
+            if product.unpack or makes_sense(telegram):
+                telegram.is_decrypted, telegram.counter = False, None  # Everyone has this key.
+                return telegram
+    return _read(product, envelope, key, layouts)
 
 
 def _read(product: Product, envelope: Envelope, key: bytes | None, layouts: Layouts) -> Telegram:
     if product.unpack:
         return product.unpack(envelope, key)
     return read_standard(envelope, key, layouts)
-
-
-def _makes_sense(telegram: Telegram) -> bool:
-    """A wrong key passes the check bytes once in 65,536 tries, and here every telegram is a try."""
-    quantities = {record.meaning.quantity for record in telegram.records}
-    return not telegram.unread and not (quantities and quantities.isdisjoint(TOTALS))

@@ -31,10 +31,15 @@ class Opened(NamedTuple):
     counter: int | None = None
 
 
+def missing_key(address: Address | None) -> MissingKeyError:
+    """The error for a ciphertext without a key."""
+    return MissingKeyError("the telegram is encrypted and needs a key", address)
+
+
 def required(key: bytes | None, address: Address | None) -> bytes:
     """The key, if there is one and it has the right size."""
     if key is None:
-        raise MissingKeyError("the telegram is encrypted and needs a key", address)
+        raise missing_key(address)
     if len(key) != KEY_SIZE:
         raise DecodeError(f"a key has {KEY_SIZE} bytes, not {len(key)}", address)
     return key

@@ -26,6 +26,7 @@ class Telegram:
     module_id: str | None = None
     meter_id: str | None = None
     is_radio: bool = False
+    radio_id: str | None = None  # The id as sent, where the meter is listed under another.
     is_decrypted: bool = False  # The given key opened it, so it is from someone who has the key.
     counter: int | None = None  # Of security mode 7, and only where the MAC holds.
 
@@ -50,7 +51,8 @@ class Telegram:
         """Plain JSON."""
         address = self.address
         return {
-            "id": self.id,
+            "id": self.radio_id or self.id,
+            "listed_id": self.id,
             "manufacturer": address.manufacturer if address and address.maker else None,
             "version": address and address.version,
             "medium": address and address.medium,
