@@ -1,7 +1,10 @@
 """Schneider iEM3000 electricity meters."""
 
 from dataclasses import replace
+from functools import lru_cache
 
+from ..protocol.headers import CACHED_HEADERS
+from ..protocol.meaning import Meaning
 from ..protocol.telegram import Telegram
 from ..protocol.values import REAL
 from .product import Product
@@ -18,9 +21,13 @@ def _interpret(telegram: Telegram) -> None:
     for index, record in enumerate(telegram.records):
         meaning = record.meaning
         if meaning.quantity == "energy" and meaning.coding == REAL:
-            words = (*meaning.qualifiers, "rounded")
-            copy = replace(meaning, scale=meaning.scale * 1000, qualifiers=words)
-            telegram.records[index] = record.reread(copy)
+            telegram.records[index] = record.reread(_in_kwh(meaning))
+
+
+@lru_cache(maxsize=CACHED_HEADERS)
+def _in_kwh(meaning: Meaning) -> Meaning:
+    words = (*meaning.qualifiers, "rounded")
+    return replace(meaning, scale=meaning.scale * 1000, qualifiers=words)
 
 
 IEM3000 = Product(

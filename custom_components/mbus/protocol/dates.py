@@ -44,7 +44,7 @@ def _type_f(data: bytes) -> str | None:
     if data[0] & _INVALID:
         return None
     day = _day(data[2], data[3], data[1] >> 5 & 3)
-    return f"{day}T{time(data[1] & 0x1F, data[0] & 0x3F).isoformat('minutes')}"
+    return f"{day.isoformat()}T{time(data[1] & 0x1F, data[0] & 0x3F).isoformat('minutes')}"
 
 
 def _type_i(data: bytes) -> str | None:

@@ -56,6 +56,11 @@ class Meaning:
         return "_".join(part for part in parts if part)
 
     @cached_property
+    def sound_key(self) -> str:
+        """The key that the reading has when it is not in error state."""
+        return self.key.removesuffix(f"_{ERROR}")
+
+    @cached_property
     def read(self) -> Callable[[bytes], Value]:
         """Turns a record's data into its value."""
         # A net register passes through -1 on its way down.

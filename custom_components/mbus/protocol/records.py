@@ -1,12 +1,11 @@
 """Data records: splitting a payload into them, and keeping their keys apart."""
 
-from collections import Counter
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any, NamedTuple
 
 from .headers import CACHED_HEADERS, header_at, meaning_of
-from .meaning import ERROR, Meaning
+from .meaning import Meaning
 from .values import SIZES, VARIABLE, Value, variable_size
 
 FILLER = 0x2F
@@ -93,7 +92,7 @@ def parse_records(data: bytes, *, high_byte_first: bool = False) -> Payload:
         meaning = meaning_of(header)
         records.append(Record(meaning, meaning.read(field), field))
         position = end
-    return Payload(records, unread=data[position:])
+    return Payload(records, b"", False, data[position:])
 
 
 def number_repeats(records: list[Record]) -> None:
@@ -101,14 +100,14 @@ def number_repeats(records: list[Record]) -> None:
 
     A value in error state holds its place, or the next one would move up under its key.
     """
-    names = [record.meaning.key.removesuffix(f"_{ERROR}") for record in records]
-    if len(set(names)) == len(names):
-        return
-    seen: Counter[str] = Counter()
-    for name, record in zip(names, records, strict=True):
-        seen[name] += 1
-        if seen[name] > 1:
+    seen: dict[str, int] = {}
+    for record in records:
+        name = record.meaning.sound_key
+        if name in seen:
+            seen[name] += 1
             record.meaning = _occurrence(record.meaning, seen[name])
+        else:
+            seen[name] = 1
 
 
 @lru_cache(maxsize=CACHED_HEADERS)

@@ -78,7 +78,7 @@ def reader(coding: int, kind: Kind, scale: Fraction, *, is_total: bool) -> Calla
     if kind is Kind.IDENTIFIER:
         return _read_digits if coding in _BCD else _read_serial
     if coding == REAL:
-        return lambda data: _read_real(data, scale)
+        return _real_reader(scale)
     if coding in _BCD:
         return _bcd_reader(scale)
     return _binary_reader(SIZES[coding], kind, scale, is_total)
@@ -114,13 +114,17 @@ def _binary_reader(
     return read
 
 
-def _read_real(data: bytes, scale: Fraction) -> Value:
-    (number,) = struct.unpack("<f", data)
-    if not math.isfinite(number):
-        return None
-    # Widening to a double adds false digits: 231.9 becomes 231.89999389648438.
-    digits = 7 if abs(number) < 1e6 else 9
-    return float(f"{number * scale.numerator / scale.denominator:.{digits}g}")
+def _real_reader(scale: Fraction) -> Callable[[bytes], Value]:
+    times, per = scale.as_integer_ratio()
+
+    def read(data: bytes) -> Value:
+        (number,) = struct.unpack("<f", data)
+        if not math.isfinite(number):
+            return None
+        # Widening to a double adds false digits: 231.9 becomes 231.89999389648438.
+        return float(format(number * times / per, ".7g" if abs(number) < 1e6 else ".9g"))
+
+    return read
 
 
 def _read_digits(data: bytes) -> Value:
