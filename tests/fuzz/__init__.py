@@ -1,0 +1,1 @@
+"""The mutation fuzzer behind `scripts/fuzz`."""
