@@ -1,6 +1,12 @@
+import logging
+
 import pytest
+from homeassistant.setup import async_setup_component
 
 from tests.clock import moved_clock
+from tests.kit import DOMAIN, History, Home
+
+logging.getLogger("sqlalchemy.engine").setLevel(logging.WARNING)
 
 
 @pytest.fixture(autouse=True)
@@ -12,3 +18,19 @@ def _loopback_sockets(socket_enabled):
 async def clock():
     with moved_clock() as clock:
         yield clock
+
+
+@pytest.fixture
+async def home(hass, clock, enable_custom_integrations):
+    """Home Assistant, with the integration installed."""
+    home = Home(hass, clock)
+    yield home
+    for entry in hass.config_entries.async_entries(DOMAIN):
+        await home.unload(entry)
+
+
+@pytest.fixture
+async def history(recorder_mock, home):
+    """Must be a test's first fixture: the recorder is set up before Home Assistant."""
+    assert await async_setup_component(home.hass, "sensor", {})
+    return History(home)

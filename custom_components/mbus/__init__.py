@@ -1,1 +1,57 @@
-"""M-Bus for Home Assistant."""
+"""M-Bus: utility meters over a wire, over radio and over LoRaWAN."""
+
+from homeassistant.const import EVENT_HOMEASSISTANT_STOP, Platform
+from homeassistant.core import Event, HomeAssistant
+from homeassistant.helpers import config_validation as cv
+from homeassistant.helpers.typing import ConfigType
+
+from .actions import async_register_actions
+from .const import CONF_LINK, DOMAIN
+from .hub import MBusConfigEntry
+from .hubs import HUBS
+from .storage import async_remove_store
+
+CONFIG_SCHEMA = cv.config_entry_only_config_schema(DOMAIN)
+PLATFORMS = (
+    Platform.BINARY_SENSOR,
+    Platform.BUTTON,
+    Platform.NUMBER,
+    Platform.SELECT,
+    Platform.SENSOR,
+    Platform.SWITCH,
+)
+
+
+async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
+    """Set up what needs no connection."""
+    async_register_actions(hass)
+    return True
+
+
+async def async_setup_entry(hass: HomeAssistant, entry: MBusConfigEntry) -> bool:
+    """Set up a connection and its meters."""
+    hub = entry.runtime_data = HUBS[entry.data[CONF_LINK]](hass, entry)
+
+    async def follow_subentries(hass: HomeAssistant, entry: MBusConfigEntry) -> None:
+        hub.follow_subentries()
+
+    async def stop(event: Event) -> None:
+        await hub.async_stop()
+
+    await hub.async_open()
+    entry.async_on_unload(entry.add_update_listener(follow_subentries))
+    entry.async_on_unload(hass.bus.async_listen(EVENT_HOMEASSISTANT_STOP, stop))
+    await hass.config_entries.async_forward_entry_setups(entry, PLATFORMS)
+    hub.start()
+    return True
+
+
+async def async_unload_entry(hass: HomeAssistant, entry: MBusConfigEntry) -> bool:
+    """Close a connection."""
+    await entry.runtime_data.async_stop()
+    return await hass.config_entries.async_unload_platforms(entry, PLATFORMS)
+
+
+async def async_remove_entry(hass: HomeAssistant, entry: MBusConfigEntry) -> None:
+    """Delete what a connection has stored."""
+    await async_remove_store(hass, entry.entry_id)

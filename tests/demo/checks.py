@@ -11,9 +11,7 @@ _FAULT = re.compile(r"\A\S+ \S+ (ERROR|CRITICAL) |(?i:deprecat)|Detected |will s
 
 async def read_energy(client):
     """One of our energy sensors and its reading, as a line to print."""
-    state = await client.wait_for_entity(
-        "sensor.*", device_class="energy", state_class="total_increasing"
-    )
+    state = await client.wait_for_entity("sensor.*", device_class="energy", state_class="total")
     unit = state["attributes"]["unit_of_measurement"]
     return f"{state['entity_id']} reads {float(state['state'])} {unit}"
 

@@ -6,6 +6,7 @@ from contextlib import AsyncExitStack, asynccontextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
+from . import lorawan, wired, wireless
 from .client import POLL_INTERVAL, Client
 from .server import LOG_NAME, home_assistant
 
@@ -13,7 +14,7 @@ ROOT = Path(__file__).parents[2]
 
 # Each is an async context manager `(client, folder)` that starts its simulators, adds its
 # connection through the config flow, and yields a `Showcase`. `folder` is for its serial ports.
-LINKS = {}
+LINKS = {"wired": wired.show, "wireless": wireless.show, "lorawan": lorawan.show}
 
 
 @dataclass(frozen=True)

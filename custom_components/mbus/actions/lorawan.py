@@ -1,0 +1,3 @@
+from .action import Action
+
+ACTIONS: tuple[Action, ...] = ()

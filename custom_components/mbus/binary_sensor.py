@@ -1,0 +1,30 @@
+"""Status bits and alarms."""
+
+from homeassistant.components.binary_sensor import BinarySensorEntity
+from homeassistant.core import HomeAssistant
+from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
+
+from .descriptions import BinarySensorDescription
+from .entity import MBusEntity
+from .hub import MBusConfigEntry
+
+PARALLEL_UPDATES = 0  # Each link orders its own requests.
+
+
+async def async_setup_entry(
+    hass: HomeAssistant, entry: MBusConfigEntry, add: AddConfigEntryEntitiesCallback
+) -> None:
+    """Set up the platform."""
+    MBusBinarySensor.serve(entry, BinarySensorDescription, add)
+
+
+class MBusBinarySensor(MBusEntity, BinarySensorEntity):
+    """Made of a `BinarySensorDescription`."""
+
+    entity_description: BinarySensorDescription
+
+    @property
+    def is_on(self) -> bool | None:
+        """Whether the condition holds."""
+        is_on: bool | None = self.entity_description.value()
+        return is_on

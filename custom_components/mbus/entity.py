@@ -1,0 +1,49 @@
+"""The base of all entities."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from homeassistant.helpers.device_registry import DeviceInfo
+from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
+from homeassistant.helpers.update_coordinator import CoordinatorEntity
+
+from .const import DOMAIN
+from .descriptions import Description
+from .device import Device
+from .hub import MBusConfigEntry
+
+
+class MBusEntity(CoordinatorEntity[Device]):
+    """Does what its description says."""
+
+    _attr_has_entity_name = True
+    entity_description: Description
+
+    def __init__(self, device: Device, description: Description) -> None:
+        super().__init__(device)
+        self.entity_description = description
+        self._attr_unique_id = f"{device.identity}_{description.key}"
+        self._attr_device_info = DeviceInfo(identifiers={(DOMAIN, device.identity)})
+
+    @classmethod
+    def serve(
+        cls, entry: MBusConfigEntry, kind: type[Description], add: AddConfigEntryEntitiesCallback
+    ) -> None:
+        """Make an entity of each description of a kind, whenever one appears."""
+
+        def add_entities(device: Device, descriptions: list[Description]) -> None:
+            entities = [cls(device, description) for description in descriptions]
+            add(entities, config_subentry_id=device.subentry_id)
+
+        entry.runtime_data.platforms[kind] = add_entities
+
+    @property
+    def available(self) -> bool:
+        """Whether the state can be trusted."""
+        is_available = self.entity_description.is_available
+        return is_available() if is_available else self.coordinator.is_available
+
+    @property
+    def extra_state_attributes(self) -> Mapping[str, Any] | None:
+        """Such as the OBIS code."""
+        return self.entity_description.attributes()

@@ -1,0 +1,1 @@
+"""The dialogs: for each link, its connection, its meters and its repairs."""

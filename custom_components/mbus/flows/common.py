@@ -1,0 +1,94 @@
+"""What the dialogs of all links share."""
+
+from collections.abc import Mapping, Sequence
+from types import MappingProxyType
+from typing import Any
+
+import voluptuous as vol
+from homeassistant.config_entries import (
+    ConfigEntry,
+    ConfigEntryState,
+    ConfigFlow,
+    ConfigFlowResult,
+    ConfigSubentry,
+    ConfigSubentryData,
+    ConfigSubentryFlow,
+    SubentryFlowResult,
+)
+from homeassistant.core import HomeAssistant
+from homeassistant.data_entry_flow import AbortFlow, FlowHandler, FlowResult
+from homeassistant.helpers.selector import TextSelector, TextSelectorConfig, TextSelectorType
+
+from ..errors import Fault, explain
+from ..links.port import port_name
+from ..names import word
+
+type Answers = dict[str, Any]
+
+PASSWORD = TextSelector(TextSelectorConfig(type=TextSelectorType.PASSWORD, autocomplete="off"))
+
+
+def show_form[R: FlowResult[Any, Any]](
+    flow: FlowHandler[Any, R, Any],
+    step: str,
+    fields: Mapping[Any, Any],
+    values: Mapping[str, Any] | None = None,
+    fault: Fault | None = None,
+    **placeholders: str,
+) -> R:
+    """A form that is filled with `values`, and names the cause of a fault."""
+    cause, details = explain(fault) if fault else (None, {})
+    return flow.async_show_form(
+        step_id=step,
+        data_schema=flow.add_suggested_values_to_schema(vol.Schema(fields), values),
+        errors={"base": cause} if cause else None,
+        description_placeholders=details | placeholders,
+    )
+
+
+def connection_title(hass: HomeAssistant, link: str, place: str) -> str:
+    """Such as "Wired M-Bus (ttyUSB0)". `place` is a port, a URL or a host."""
+    return f"{word(hass, f'link_{link}')} ({port_name(place).rstrip('/').rpartition('/')[2]})"
+
+
+def update_connection(
+    flow: ConfigFlow, entry: ConfigEntry, data: Mapping[str, Any], **changes: Any
+) -> ConfigFlowResult:
+    """Store new settings and reconnect. The entry's update listener follows only its meters."""
+    result = flow.async_update_and_abort(entry, data=data, **changes)
+    flow.hass.config_entries.async_schedule_reload(entry.entry_id)
+    return result
+
+
+class MeterFlow(ConfigSubentryFlow):
+    """Adds meters to a connection, or changes one."""
+
+    @property
+    def hub(self) -> Any:
+        """The running connection. Ends the flow if there is none."""
+        entry = self._get_entry()
+        if entry.state is not ConfigEntryState.LOADED:
+            raise AbortFlow("not_loaded")
+        return entry.runtime_data
+
+    @property
+    def added(self) -> set[str | None]:
+        """The unique ids of the connection's meters."""
+        return {subentry.unique_id for subentry in self._get_entry().subentries.values()}
+
+    def add_meters(self, meters: Sequence[ConfigSubentryData]) -> SubentryFlowResult:
+        """End the flow with those that were not added meanwhile."""
+        if not (new := [meter for meter in meters if meter["unique_id"] not in self.added]):
+            return self.async_abort(reason="already_configured")
+        *others, last = new
+        for meter in others:  # A flow's result holds only one.
+            subentry = ConfigSubentry(
+                data=MappingProxyType(meter["data"]),
+                subentry_type=meter["subentry_type"],
+                title=meter["title"],
+                unique_id=meter["unique_id"],
+            )
+            self.hass.config_entries.async_add_subentry(self._get_entry(), subentry)
+        return self.async_create_entry(
+            title=last["title"], data=last["data"], unique_id=last["unique_id"]
+        )

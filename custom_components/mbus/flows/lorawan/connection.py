@@ -1,0 +1,5 @@
+from homeassistant.config_entries import ConfigFlow
+
+
+class LorawanSteps(ConfigFlow):
+    pass

@@ -1,0 +1,5 @@
+from ..common import MeterFlow
+
+
+class LorawanMeterFlow(MeterFlow):
+    pass

@@ -1,0 +1,5 @@
+"""Repair flows of wired meters."""
+
+from ..fixes import Fixes
+
+FIXES: Fixes = {}

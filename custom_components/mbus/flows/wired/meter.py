@@ -1,0 +1,110 @@
+"""Adding meters to a bus, changing one, and replacing one."""
+
+from contextlib import AbstractAsyncContextManager, nullcontext
+
+import voluptuous as vol
+from homeassistant.config_entries import SOURCE_RECONFIGURE, SubentryFlowResult
+from homeassistant.helpers import selector
+
+from ...const import CONF_KEY
+from ...hubs.wired.candidates import Candidate
+from ...hubs.wired.meter import WiredMeter
+from ...hubs.wired.settings import CONF_POLL_INTERVAL, SHORTEST_INTERVAL, target_data
+from ...links.wired.master import Master
+from ...names import plain
+from ...typed import InputError, parse_key
+from ..common import PASSWORD, Answers, MeterFlow, show_form
+from .finding import FindingSteps
+
+_WAYS_TO_FIND = ["search", "scan_primary", "by_hand"]
+_SETTINGS = {
+    vol.Required(CONF_POLL_INTERVAL): selector.NumberSelector(
+        selector.NumberSelectorConfig(
+            min=SHORTEST_INTERVAL,
+            max=7 * 24 * 3600,
+            unit_of_measurement="s",
+            mode=selector.NumberSelectorMode.BOX,
+        )
+    ),
+    vol.Optional(CONF_KEY): PASSWORD,
+}
+
+
+class WiredMeterFlow(MeterFlow, FindingSteps):
+    """A scan here only adds: a meter that does not answer it stays."""
+
+    _is_replacing = False
+
+    @property
+    def meter(self) -> WiredMeter:
+        """The one being reconfigured."""
+        meter: WiredMeter = self.hub.meters[self._reconfigure_subentry_id]
+        return meter
+
+    async def async_step_user(self, user_input: Answers | None = None) -> SubentryFlowResult:
+        """Offer the ways to find meters."""
+        return self.async_show_menu(step_id="user", menu_options=_WAYS_TO_FIND)
+
+    async def async_step_reconfigure(self, user_input: Answers | None = None) -> SubentryFlowResult:
+        """Offer what can be changed."""
+        return self.async_show_menu(
+            step_id="reconfigure",
+            menu_options=["settings", "new_address", "replace"],
+            description_placeholders={"name": plain(self._get_reconfigure_subentry().title)},
+        )
+
+    async def async_step_settings(self, user_input: Answers | None = None) -> SubentryFlowResult:
+        """The interval, and a key for the few wired meters that encrypt."""
+        subentry = self._get_reconfigure_subentry()
+        if user_input is None:
+            shown = {CONF_POLL_INTERVAL: subentry.data[CONF_POLL_INTERVAL]}
+            return show_form(self, "settings", _SETTINGS, shown)
+        changes: Answers = {CONF_POLL_INTERVAL: int(user_input[CONF_POLL_INTERVAL])}
+        try:
+            if typed := user_input.get(CONF_KEY):
+                changes[CONF_KEY] = parse_key(typed).hex().upper()
+        except InputError as fault:
+            return show_form(self, "settings", _SETTINGS, user_input, fault)
+        return self.async_update_and_abort(self._get_entry(), subentry, data_updates=changes)
+
+    async def async_step_new_address(self, user_input: Answers | None = None) -> SubentryFlowResult:
+        """Find the same meter again, after somebody else gave it another address."""
+        return self._offer_ways("new_address")
+
+    async def async_step_replace(self, user_input: Answers | None = None) -> SubentryFlowResult:
+        """Find the meter that has taken this one's place."""
+        self._is_replacing = True
+        return self._offer_ways("replace")
+
+    def bus(self) -> AbstractAsyncContextManager[Master]:
+        """The running master, which lets polls and commands go ahead of a scan."""
+        return nullcontext(self.hub.link)
+
+    def is_offered(self, candidate: Candidate) -> bool:
+        """A replacement may have the old one's id: a module that was moved to a new meter does."""
+        if self.source != SOURCE_RECONFIGURE:
+            return candidate.unique_id not in self.added
+        is_same = candidate.unique_id == self._get_reconfigure_subentry().unique_id
+        return is_same or (self._is_replacing and candidate.unique_id not in self.added)
+
+    async def finish(self, picked: list[Candidate]) -> SubentryFlowResult:
+        """Add the meters, or put one in this one's place."""
+        if self.source != SOURCE_RECONFIGURE:
+            for candidate in filter(self.is_offered, picked):
+                candidate.hand_over(self.hass)
+            return self.add_meters([candidate.as_subentry(self.hass) for candidate in picked])
+        [found] = picked
+        if self._is_replacing:
+            found.hand_over(self.hass)
+            self.meter.replace(found.unique_id, target_data(found.target))
+            return self.async_abort(reason="replaced")
+        self.meter.move_to(found.target)
+        return self.async_abort(reason="moved")
+
+    def _offer_ways(self, step: str) -> SubentryFlowResult:
+        self.picks_one = True
+        return self.async_show_menu(
+            step_id=step,
+            menu_options=_WAYS_TO_FIND,
+            description_placeholders={"name": plain(self.meter.subentry.title)},
+        )

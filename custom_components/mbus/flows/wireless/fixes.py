@@ -1,0 +1,5 @@
+"""Repair flows of wireless meters."""
+
+from ..fixes import Fixes
+
+FIXES: Fixes = {}

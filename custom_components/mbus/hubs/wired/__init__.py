@@ -1,0 +1,1 @@
+"""A wired bus in Home Assistant."""

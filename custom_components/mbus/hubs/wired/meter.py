@@ -1,0 +1,180 @@
+"""A meter on a wire."""
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from datetime import datetime
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from homeassistant.config_entries import ConfigSubentry
+
+from ...const import CONF_KEY
+from ...decoder import DecodeError, Decoder, Telegram
+from ...descriptions import ButtonDescription
+from ...links.link import LinkError
+from ...links.wired.master import Target
+from ...links.wired.scan import RETRY_DELAY, find_by_id, search
+from ...meter import Meter, stored_time
+from ...meters.product import Command
+from ...protocol.errors import MissingKeyError, WrongKeyError
+from .candidates import Candidate, take_handed_over
+from .controls import Controls
+from .poller import Poller
+from .settings import target_data, target_of
+
+if TYPE_CHECKING:
+    from .hub import WiredHub
+
+_KEY_NEEDED = "wired_key_needed"
+
+
+class WiredMeter(Meter):
+    """Is asked for its telegrams, and takes commands."""
+
+    hub: WiredHub
+
+    def __init__(self, hub: WiredHub, subentry: ConfigSubentry) -> None:
+        super().__init__(hub, subentry)
+        self.poller = Poller(self)
+        self.controls = Controls(self)
+        self.module_id: str | None = None
+        self.describe(
+            ButtonDescription(
+                key="read_now",
+                translation_key="read_now",
+                press=self.read_now,
+                # Pressing it is how a person learns why a meter is unavailable.
+                is_available=lambda: True,
+            )
+        )
+
+    @property
+    def is_available(self) -> bool:
+        """Whether its values can be trusted to be recent."""
+        return super().is_available and not self.poller.is_silent
+
+    @property
+    def target(self) -> Target:
+        """How to reach it. Until it has answered once, it gets the patience of a scan."""
+        delay = self.product.retry_delay if self.last_seen else RETRY_DELAY
+        return target_of(self.subentry.data, delay)
+
+    def move_to(self, target: Target, unique_id: str | None = None) -> None:
+        """Store another way to reach the same meter, and its new name if it has one."""
+        self.hass.config_entries.async_update_subentry(
+            self.hub.entry,
+            self.subentry,
+            unique_id=unique_id or self.subentry.unique_id,
+            data={**self.subentry.data, **target_data(target)},
+        )
+
+    def reconfigure(self) -> None:
+        """Follow the subentry."""
+        super().reconfigure()
+        if found := take_handed_over(self.hass, self.subentry.unique_id):
+            if found.is_readable:
+                self._take_readout([found.frame], found.time)
+            self.poller.asked_at = None if found.telegram.more_follows else found.time
+        self.poller.schedule()
+
+    def stop(self) -> None:
+        """End."""
+        super().stop()
+        self.poller.cancel()
+
+    async def read_now(self) -> None:
+        """Read it because somebody asks. Raises what went wrong."""
+        await self.poller.read(urgent=True)
+        if self.stranger:
+            raise LinkError("other_meter")
+
+    async def read(self, *, urgent: bool, first_only: bool = False) -> None:
+        """Read it and show the result."""
+        target = self.target
+        frames = await self.hub.link.read(target, urgent=urgent, first_only=first_only)
+        # It may have been removed, moved or replaced while it waited for the bus.
+        if self.is_running and target_data(target) == target_data(self.target):
+            self._take_readout(frames)
+
+    async def send(self, command: Command) -> None:
+        """Send a command now or never, and only if this very meter is the one that listens."""
+        unique_id, product = self.subentry.unique_id, self.product
+
+        def verify(frame: bytes) -> None:
+            telegram = self.decode([frame])
+            if not self.is_running:
+                raise LinkError("not_connected", name=self.hub.link.name)
+            is_unchanged = unique_id == self.subentry.unique_id and product is self.product
+            if not (is_unchanged and self.is_own(telegram)):
+                self.take(telegram, [frame])
+                raise LinkError("other_meter")
+
+        await self.hub.link.send(self.target, *command, verify=verify)
+
+    async def relocate(self) -> bool:
+        """Look for a module that has changed its id, and follow it."""
+        master, target = self.hub.link, self.target
+        if not (self.product.changes_id and self.module_id and (mask := target.secondary)):
+            return False
+        for scan in (
+            partial(find_by_id, master, self.module_id, target.baud),
+            partial(search, master, maker=mask.maker, medium=mask.medium, baud=target.baud),
+        ):
+            for found in map(Candidate.of, (await scan()).found):
+                if found.unique_id == self.subentry.unique_id:
+                    self.move_to(replace(target, secondary=found.target.secondary))
+                    return True
+        return False
+
+    def decode(self, frames: Sequence[bytes]) -> Telegram:
+        """With its key, if it has one."""
+        key = self.subentry.data.get(CONF_KEY)
+        return Decoder().decode_readout(frames, bytes.fromhex(key) if key else None)
+
+    def as_stored(self) -> dict[str, Any]:
+        """Plain JSON."""
+        return super().as_stored() | {
+            "module_id": self.module_id,
+            "asked_at": self.poller.asked_at and self.poller.asked_at.isoformat(),
+            "choices": dict(self.controls.choices),
+        }
+
+    def restore(self, stored: Mapping[str, Any]) -> None:
+        """The inverse of `as_stored`."""
+        super().restore(stored)
+        self.module_id = stored["module_id"]
+        self.poller.asked_at = stored_time(stored["asked_at"])
+        self.controls.choices = dict(stored["choices"])
+
+    def diagnostics(self) -> dict[str, Any]:
+        """What a developer needs to see."""
+        return super().diagnostics() | {"fault": self.poller.fault and str(self.poller.fault)}
+
+    def _take_readout(self, frames: Sequence[bytes], at: datetime | None = None) -> None:
+        try:
+            telegram = self.decode(frames)
+        except DecodeError as error:
+            self.raw_telegrams.extend(frames)
+            if isinstance(error, MissingKeyError | WrongKeyError):
+                self.issues.report(_KEY_NEEDED)
+            raise
+        self.issues.clear(_KEY_NEEDED)
+        self.poller.note_answer()
+        if self.take(telegram, frames, at):
+            self.module_id = telegram.module_id or self.module_id
+            self.controls.note_telegram()
+
+    def _start_new_meter(self) -> None:
+        super()._start_new_meter()
+        self.module_id = self.poller.asked_at = None
+        self.controls.choices = {}
+
+    def _describe_all(self) -> None:
+        super()._describe_all()
+        self.controls.describe()
+
+    async def _async_update_data(self) -> None:
+        """For the action `homeassistant.update_entity`. The poller reports failures."""
+        with suppress(LinkError, DecodeError):
+            await self.poller.read(urgent=True)

@@ -1,0 +1,173 @@
+"""The guard between a meter's register and the energy history.
+
+The history books every change of a sensor's state, so the state must move only by real use.
+It is the register's reading plus an offset:
+
+- A step that a household could have used in the time is taken at once.
+- Any other reading is a suspect, and changes nothing until the next one agrees with it.
+- If it is then still not credible as use, the register was reset or set, and the offset takes
+  up the step.
+- The last few readings are remembered, so that a wrong step is undone when the truth returns.
+"""
+
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any, NamedTuple, Self
+
+REMEMBERED = 4
+# A meter may answer from a cache, so its register can be this much older than its telegram.
+CACHE_HOURS = 1
+# How many times the usual allowance is still booked, once a second reading agrees.
+CREDIBLE = 10
+# Two steps in a row whose paces are within this factor show a large consumer.
+ALIKE = 3
+# Where registers start again, in counts.
+_CAPACITIES = (*(10**digits for digits in range(6, 13)), 2**16, 2**24, 2**32)
+
+
+class Rule(NamedTuple):
+    """What is ordinary for one register, in its own unit."""
+
+    pace: float  # The most use in an hour.
+    step: float  # One count.
+    run_back: float = 0
+    may_fall: bool = False  # Import minus export.
+    restarts: bool = False  # Counts from zero in each billing period, and is shown so.
+
+
+class Point(NamedTuple):
+    """A reading, and when it was first seen."""
+
+    reading: float
+    time: float
+    offset: float = 0
+    pace: float = 0  # Learnt, where the rule's is too low.
+
+
+@dataclass(slots=True)
+class Total:
+    """One register."""
+
+    points: list[Point]
+    seen: float  # When the last point was last confirmed.
+    suspect: Point | None = None
+    is_replaced: bool = False  # The next reading comes from another meter.
+
+    @property
+    def last(self) -> Point:
+        """The last reading that was taken."""
+        return self.points[-1]
+
+    @property
+    def value(self) -> float:
+        """The sensor's state."""
+        return _exact_sum(self.last.reading, self.last.offset)
+
+    def shift(self, offset: float) -> None:
+        """Carry on from an offset that was kept elsewhere."""
+        self.points = [
+            point._replace(offset=_exact_sum(point.offset, offset)) for point in self.points
+        ]
+
+    def take(self, reading: float, now: float, rule: Rule) -> None:
+        """Judge a reading. `now` is in seconds."""
+        new = Point(reading, now)
+        if self.is_replaced:
+            self.points, self.is_replaced = [self._rebased(new, rule)], False
+        elif not (basis := self._ordinary(new, rule) or self._confirmed(new, rule)):
+            self.suspect = new
+            return
+        elif not _is_coarser(self.last, new, rule):
+            point = basis._replace(reading=reading, time=now)
+            if (reading, point.offset) != (self.last.reading, self.last.offset):
+                self.points = [*self.points, point][-REMEMBERED:]
+        self.seen, self.suspect = now, None
+
+    def _ordinary(self, new: Point, rule: Rule) -> Point | None:
+        """The point whose offset a reading takes, if it needs no second opinion."""
+        last = self.last._replace(time=self.seen)
+        if new.reading == 0 and abs(last.reading) > rule.step:
+            return None  # What many meters send when they have nothing to say.
+        if _follows(last, new, rule) or _is_coarser(last, new, rule):
+            return last
+        return _rolled_over(last, new, rule)
+
+    def _confirmed(self, new: Point, rule: Rule) -> Point | None:
+        """The point whose offset a reading takes, if it bears out the suspect."""
+        if not (suspect := self.suspect):
+            return None
+        last = self.last._replace(time=self.seen)
+        if not _follows(suspect._replace(pace=last.pace), new, rule):
+            slower, faster = sorted((_pace(last, suspect), _pace(suspect, new)))
+            return last._replace(pace=2 * faster) if 0 < faster < ALIKE * slower else None
+        if origins := [point for point in self.points if _follows(point, suspect, rule)]:
+            return min(origins, key=lambda point: abs(suspect.reading - point.reading))
+        if 0 < suspect.reading - last.reading <= CREDIBLE * _allowance(last, suspect, rule):
+            return last
+        if rolled := _rolled_over(last, suspect, rule):
+            return rolled
+        # A fault can repeat itself, but only a working register counts on.
+        has_moved = new.reading != suspect.reading
+        return self._rebased(suspect, rule) if has_moved or rule.restarts else None
+
+    def _rebased(self, new: Point, rule: Rule) -> Point:
+        offset = 0 if rule.restarts else _exact_sum(self.value, -new.reading)
+        return new._replace(offset=offset, pace=self.last.pace)
+
+    def as_dict(self) -> dict[str, Any]:
+        """Plain JSON."""
+        return {
+            "points": [list(point) for point in self.points],
+            "seen": self.seen,
+            "suspect": self.suspect and list(self.suspect),
+            "is_replaced": self.is_replaced,
+        }
+
+    @classmethod
+    def from_dict(cls, stored: dict[str, Any]) -> Self:
+        """The inverse of `as_dict`."""
+        first, *others = map(_point, stored["points"])
+        suspect = _point(stored["suspect"]) if stored["suspect"] else None
+        return cls([first, *others], float(stored["seen"]), suspect, bool(stored["is_replaced"]))
+
+
+def _point(stored: list[float]) -> Point:
+    return Point(*(number + 0 for number in stored))  # Raises for all but numbers.
+
+
+def _hours(before: Point, after: Point) -> float:
+    return max(after.time - before.time, 1) / 3600
+
+
+def _pace(before: Point, after: Point) -> float:
+    return (after.reading - before.reading) / _hours(before, after)
+
+
+def _allowance(before: Point, after: Point, rule: Rule) -> float:
+    return max(rule.pace, before.pace) * (_hours(before, after) + CACHE_HOURS) + 2 * rule.step
+
+
+def _follows(before: Point, after: Point, rule: Rule) -> bool:
+    allowance = _allowance(before, after, rule)
+    fall = allowance if rule.may_fall else rule.run_back
+    return -fall <= after.reading - before.reading <= allowance
+
+
+def _is_coarser(before: Point, after: Point, rule: Rule) -> bool:
+    """Whether a reading fell only because the meter now sends fewer decimals."""
+    return not rule.may_fall and 0 < _exact_sum(before.reading, -after.reading) < rule.step
+
+
+def _rolled_over(before: Point, after: Point, rule: Rule) -> Point | None:
+    for counts in () if rule.restarts else _CAPACITIES:
+        capacity = float(counts * Decimal(str(rule.step)))
+        unrolled = after._replace(reading=after.reading + capacity)
+        # In a small register, any fall would pass for a roll-over.
+        is_near_end = 0 <= unrolled.reading - before.reading < capacity / 100
+        if is_near_end and _follows(before, unrolled, rule):
+            return before._replace(offset=_exact_sum(before.offset, capacity))
+    return None
+
+
+def _exact_sum(first: float, second: float) -> float:
+    return float(Decimal(str(first)) + Decimal(str(second))) if second else first
