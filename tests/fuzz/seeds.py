@@ -1,6 +1,7 @@
 """The good bytes from which mutation starts: the simulators', and any corpus's."""
 
 import json
+import re
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -13,6 +14,7 @@ from tests.simulator.wired.meter import long_frame
 
 _LONGEST_BODY = 255
 _LONGEST_PAYLOAD = 190  # Leaves room for every layer around it.
+_UUID = re.compile(rb"[0-9a-f]{8}-[0-9a-f-]{27}")  # Random, so it would make runs differ.
 
 
 class Seed(NamedTuple):
@@ -125,9 +127,8 @@ async def server_messages():
     seeds = []
 
     async def keep(topic, message, retain=False):
-        seeds.append(
-            Seed(message if isinstance(message, bytes) else message.encode(), bytes, topic)
-        )
+        data = message if isinstance(message, bytes) else message.encode()
+        seeds.append(Seed(_UUID.sub(b"00000000-0000-4000-8000-000000000000", data), bytes, topic))
 
     for name, kind in SERVERS.items():
         module = CMi4110()
