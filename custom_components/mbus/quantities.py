@@ -44,6 +44,7 @@ _MEASURED = {
     "flow_temperature": _Quantity(_Class.TEMPERATURE),
     "return_temperature": _Quantity(_Class.TEMPERATURE),
     "temperature_difference": _Quantity(_Class.TEMPERATURE_DELTA),
+    "radiator_temperature": _Quantity(_Class.TEMPERATURE),
     "humidity": _Quantity(_Class.HUMIDITY),
     "pressure": _Quantity(_Class.PRESSURE),
 }
@@ -51,6 +52,7 @@ _CLASS_BY_UNIT: dict[str | None, SensorDeviceClass] = {
     **dict.fromkeys(("s", "min", "h", "d"), _Class.DURATION),
     "dBm": _Class.SIGNAL_STRENGTH,
 }
+_BATTERY = "battery_level"
 # These leave a value a current one. Any other makes it a limit, a date or the maker's own.
 _EVERYDAY_QUALIFIERS = frozenset({"absolute", "net", "uncorrected", "base_conditions"})
 _CURRENT_QUALIFIERS = _EVERYDAY_QUALIFIERS | {
@@ -106,7 +108,7 @@ def is_everyday(meaning: Meaning) -> bool:
 def device_class(meaning: Meaning, medium: str) -> SensorDeviceClass | None:
     """The class, if Home Assistant allows the unit in it."""
     if not is_measured(meaning):
-        return _CLASS_BY_UNIT.get(meaning.unit)
+        return _Class.BATTERY if meaning.quantity == _BATTERY else _CLASS_BY_UNIT.get(meaning.unit)
     found = _MEASURED[meaning.quantity].device_class
     if found is _Class.VOLUME and medium == "gas":
         found = _Class.GAS

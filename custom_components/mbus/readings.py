@@ -102,7 +102,7 @@ class Reading:
             qualifiers=tuple(meaning.qualifiers),
         )
         total = Total.from_dict(stored["total"]) if stored["total"] else None
-        value = total.value if total else stored["value"]
+        value = stored["value"]
         if not isinstance(value, (str if stored["is_text"] else int | float) | None):
             raise TypeError(f"the value of {meaning.key} is of the wrong type")
         return cls(meaning, value, stored["is_text"], stored["is_present"], total, bool(total))

@@ -129,7 +129,7 @@ async def test_a_dead_meter_gives_up_the_bus_between_tries(connect, clock):
     assert [frame[2] for frame in bus.frames] == [1, 2, 2, 1, 1]
 
 
-async def test_urgent_requests_go_first_and_scans_last(connect, clock):
+async def test_urgent_requests_go_first_and_a_scan_between_polls(connect, clock):
     master, bus = await connect(*(WaterMeter(primary=n) for n in range(1, 6)))
     await clock.finish(
         asyncio.gather(
@@ -140,7 +140,7 @@ async def test_urgent_requests_go_first_and_scans_last(connect, clock):
             master.read(Target(2), urgent=True),
         )
     )
-    assert [frame[2] for frame in bus.frames] == [1, 1, 2, 2, 3, 3, 4, 4, 5, 5]
+    assert [frame[2] for frame in bus.frames] == [1, 1, 2, 2, 3, 3, 5, 5, 4, 4]
 
 
 @pytest.mark.parametrize("requests", [1, 2])

@@ -108,7 +108,7 @@ class Master(Link):
         return True
 
     async def probe(self, target: Target, *, read: bool = True) -> Probe:
-        """One step of a scan, taken when nobody else wants the bus."""
+        """One step of a scan, taken between polls."""
         return await self._try(
             target, Priority.SCAN, lambda wire: Dialogue(wire, target).probe(read=read)
         )

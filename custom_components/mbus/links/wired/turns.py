@@ -15,11 +15,15 @@ class Priority(IntEnum):
 
 
 class Turns:
-    """A lock that serves by priority, and equals in their order of arrival."""
+    """A lock that serves by priority, and equals in their order of arrival.
+
+    Polls can fill a bus completely, so a scan goes ahead of a second poll in a row.
+    """
 
     def __init__(self) -> None:
         self._holder: asyncio.Event | None = None
         self._waiting: dict[asyncio.Event, Priority] = {}
+        self._served_last = Priority.SCAN
 
     @asynccontextmanager
     async def take(self, priority: Priority) -> AsyncIterator[None]:
@@ -38,5 +42,10 @@ class Turns:
 
     def _pass_on(self) -> None:
         if self._waiting and not self._holder:
-            self._holder = min(self._waiting, key=self._waiting.__getitem__)
+            self._holder = min(self._waiting, key=self._rank)
+            self._served_last = self._waiting[self._holder]
             self._holder.set()
+
+    def _rank(self, turn: asyncio.Event) -> tuple[bool, Priority]:
+        priority = self._waiting[turn]
+        return priority is self._served_last is Priority.POLL, priority

@@ -1,0 +1,65 @@
+"""The guard on its own, for the cases that take too many readings to go through a recorder."""
+
+import random
+
+import pytest
+
+from custom_components.mbus.totals import Point, Rule, Total
+
+ENERGY = Rule(pace=50, step=0.001)
+NET = ENERGY._replace(may_fall=True)
+ALLOCATOR = Rule(pace=100, step=1, restarts=True)
+
+
+def states(rule, first, *readings, every=30):
+    total = Total([Point(first, 0)], 0)
+    shown = []
+    for count, reading in enumerate(readings, 1):
+        total.take(reading, count * every, rule)
+        total = Total.from_dict(total.as_dict())
+        shown.append(total.value)
+    return shown
+
+
+@pytest.mark.parametrize(
+    ("rule", "readings", "shown"),
+    [
+        pytest.param(ENERGY, [100, 300, 300], [100, 300], id="a large step that is confirmed"),
+        pytest.param(ENERGY, [100, 0, 5, 100.1, 100.2], [100, 105, 105, 100.2], id="two faults"),
+        pytest.param(ENERGY, [100, 9e3, 9001, 100.1, 100.2], [100, 101, 101, 100.2], id="detour"),
+        pytest.param(ENERGY, [100, 5e3, 9e5, 100.1], [100, 100, 100.1], id="unlike wild values"),
+        pytest.param(ENERGY, [970, 1, 2], [970, 971], id="no roll-over far from the end"),
+        pytest.param(ENERGY, [2147483.647, -2147483.647], [2147483.649], id="a sign bit"),
+        pytest.param(NET, [5, 0, 0], [5, 0], id="a net register that stops at zero"),
+        pytest.param(NET, [500, 0, 0, 499], [500, 500, 499], id="zeros in a net register"),
+        pytest.param(ALLOCATOR, [900, 0, 901], [900, 901], id="an allocator's zero"),
+        pytest.param(ALLOCATOR, [900, 0, 0, 2], [900, 0, 2], id="an allocator's new year"),
+    ],
+)
+def test_states(rule, readings, shown):
+    assert states(rule, *readings) == shown
+
+
+def test_a_large_consumer_is_delayed_once():
+    readings = [1000 + 900 * hour for hour in range(6)]
+    assert states(ENERGY, *readings, every=3600) == [1000, *readings[2:]]
+
+
+def test_a_register_that_moves_once_a_month_is_booked():
+    days = [1000] * 30 + [4000] * 2
+    assert states(ENERGY, *days, every=86_400)[-1] == 4000
+    hours = [1000] * 720 + [4000] * 2
+    assert states(ENERGY, *hours, every=3600)[-1] == 4000
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_ordinary_readings_are_never_delayed_and_single_faults_never_last(seed):
+    chance = random.Random(seed)
+    true, total, was_wrong = 5000.0, Total([Point(5000, 0)], 0), False
+    for now in range(30, 30_000, 30):
+        true = round(true + chance.choice((0, 0.001, 0.3)), 3)
+        is_wrong = not was_wrong and chance.random() < 0.2
+        wild = chance.choice((0, chance.uniform(0, 4000), chance.uniform(6000, 99_999)))
+        total.take(round(wild, 3) if is_wrong else true, now, ENERGY)
+        assert total.value == true or (is_wrong and true - 0.31 <= total.value <= true)
+        was_wrong = is_wrong
