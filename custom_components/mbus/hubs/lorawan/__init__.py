@@ -1,0 +1,1 @@
+"""Elvaco modules behind a LoRaWAN network server."""

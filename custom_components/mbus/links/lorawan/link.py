@@ -80,7 +80,10 @@ class LorawanLink(Link):
             self.on_protobuf(topic)
         except OversizeError:
             level = logging.DEBUG if self.oversize_messages else logging.WARNING
-            _LOGGER.log(level, "Refused a message of over %d bytes on %r", LARGEST_MESSAGE, topic)
+            # Not the topic: it may hold the user name.
+            _LOGGER.log(
+                level, "Refused a message of over %d bytes from %s", LARGEST_MESSAGE, self.name
+            )
             self.oversize_messages += 1
         else:
             if isinstance(event, Uplink):

@@ -2,12 +2,13 @@
 
 from .commands import CommandError, Control, DownlinkCommand
 from .modules import FAMILY, MODULES, UNREACHABLE, Format, Module, is_elvaco
-from .uplink import decode_uplink, is_clock_message, meter_clock
+from .uplink import UPLINK_PORTS, decode_uplink, is_clock_message, meter_clock
 
 __all__ = [
     "FAMILY",
     "MODULES",
     "UNREACHABLE",
+    "UPLINK_PORTS",
     "CommandError",
     "Control",
     "DownlinkCommand",

@@ -159,6 +159,10 @@ class Module(Product):
         selectable = {each.name: each.byte for each in self.formats if each.is_selectable}
         return {command.name: command for command in (message_format(selectable), *self.settings)}
 
+    def is_scheduled(self, format_name: str | None) -> bool:
+        """Whether it has this format, and reads it on the hour."""
+        return any(each.is_scheduled for each in self.formats if each.name == format_name)
+
     def format_of(self, payload: bytes) -> Format | None:
         """The format that an uplink is in, if it says. This is the one setting that can be read."""
         return next(

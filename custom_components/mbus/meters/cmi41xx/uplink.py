@@ -15,6 +15,7 @@ from .layouts import METER_ID, read_json, unpack
 from .modules import CMI4110, FAMILY, MODULES, UNREACHABLE, Module
 
 LONGEST_PAYLOAD = 242  # LoRaWAN's own limit.
+UPLINK_PORTS = (2, 3)  # The manuals name both, and do not agree on which message uses which.
 _CLOCK = "date_time"
 _CLOCK_HEADER = "046D"
 _CLOCK_MESSAGE = re.compile(rb"\xfa[\x04\x34]\x6d.{4}", re.DOTALL)

@@ -1,0 +1,60 @@
+"""From a meter's clock, which has no zone and keeps no summer time, to real moments."""
+
+from datetime import UTC, datetime, time, timedelta
+
+from homeassistant.util import dt as dt_util
+
+HOUR = timedelta(hours=1)
+# A scheduled uplink leaves within half an hour of its reading. The rest allows for drift.
+_EARLIEST, _LATEST = timedelta(minutes=-15), timedelta(minutes=45)
+# A clock that is further than this from every zone has not drifted, but was set wrongly.
+LARGEST_DRIFT = timedelta(minutes=30)
+
+
+def standard_offset(when: datetime) -> timedelta:
+    """The home's distance from UTC in winter, on which meters are meant to stay."""
+    zone = dt_util.get_default_time_zone()
+    # Not by `dst()`: Ireland's standard time is its summer time.
+    return min(zone.utcoffset(datetime(when.year, month, 1)) or timedelta() for month in (1, 7))
+
+
+def zones(when: datetime, subtracted: timedelta | None) -> list[timedelta]:
+    """The distances from UTC that a time stamp may have, the likeliest first.
+
+    A meter keeps the time of the season in which it was set, or UTC. Some modules subtract an
+    offset from it: `subtracted`, if that is known.
+    """
+    standard = standard_offset(when)
+    usual = [standard, standard + HOUR, timedelta()]
+    return [zone - subtracted for zone in usual] + usual if subtracted else usual
+
+
+def moment(stamp: datetime, zone: timedelta) -> datetime:
+    """When a clock in that zone showed a time."""
+    return stamp.replace(tzinfo=UTC) - zone
+
+
+def zone_of_reading(stamp: datetime, sent: datetime, possible: list[timedelta]) -> timedelta | None:
+    """The zone in which a stamp lies shortly before its uplink. None if the clock is far off."""
+    return next(
+        (zone for zone in possible if _EARLIEST <= sent - moment(stamp, zone) < _LATEST), None
+    )
+
+
+def drift_minutes(stamp: datetime, sent: datetime, possible: list[timedelta]) -> int:
+    """How far a clock is ahead, by a stamp that was sent at once."""
+    middle = stamp + timedelta(seconds=30)  # Stamps have no seconds.
+    drifts = [moment(middle, zone) - sent for zone in possible]
+    drift = next((each for each in drifts if abs(each) <= LARGEST_DRIFT), drifts[0])
+    return round(drift / timedelta(minutes=1))
+
+
+def last_midnight(when: datetime, zone: timedelta) -> datetime:
+    """When a clock in that zone last showed 24:00."""
+    return moment(datetime.combine(when.astimezone(UTC) + zone, time()), zone)
+
+
+def hour_closed_by(when: datetime) -> datetime:
+    """The start of the statistics row that a reading belongs to: 13:00 for one at 14:00."""
+    before = when.astimezone(UTC) - timedelta(microseconds=1)
+    return before.replace(minute=0, second=0, microsecond=0)
