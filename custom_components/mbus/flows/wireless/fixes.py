@@ -1,5 +1,52 @@
 """Repair flows of wireless meters."""
 
-from ..fixes import Fixes
+from typing import Any
 
-FIXES: Fixes = {}
+import voluptuous as vol
+
+from ...const import CONF_KEY
+from ...errors import explain
+from ...hubs.wireless import troubles
+from ...hubs.wireless.keys import checked_key
+from ...hubs.wireless.meter import WirelessMeter
+from ...typed import InputError
+from ..common import PASSWORD
+from ..fixes import Fixes, MeterFix
+
+
+class EnterKeyFix(MeterFix[WirelessMeter]):
+    """Ask for the key."""
+
+    schema = vol.Schema({vol.Required(CONF_KEY): PASSWORD})
+
+    async def fix(self, answers: dict[str, Any]) -> tuple[str, dict[str, str]] | None:
+        """Store it, if it fits."""
+        try:
+            self.meter.set_key(checked_key(answers[CONF_KEY], self.meter.heard))
+        except InputError as fault:
+            return explain(fault)
+        return None
+
+
+class DropKeyFix(MeterFix[WirelessMeter]):
+    """Take clear telegrams."""
+
+    async def fix(self, answers: dict[str, Any]) -> None:
+        """Forget the key."""
+        self.meter.set_key(None)
+
+
+class AcceptCounterFix(MeterFix[WirelessMeter]):
+    """Believe that the meter has started to count again."""
+
+    async def fix(self, answers: dict[str, Any]) -> None:
+        """Forget the old counter."""
+        self.meter.accept_counter()
+
+
+FIXES: Fixes = {
+    troubles.KEY_MISSING: EnterKeyFix,
+    troubles.KEY_REJECTED: EnterKeyFix,
+    troubles.NOT_ENCRYPTED: DropKeyFix,
+    troubles.OLD_COUNTER: AcceptCounterFix,
+}

@@ -1,0 +1,1 @@
+"""A receiver and its meters in Home Assistant."""

@@ -1,5 +1,6 @@
 """What all receivers offer, whatever they listen to."""
 
+import asyncio
 from collections.abc import Callable
 
 from ..link import Link
@@ -19,6 +20,10 @@ class Receiver(Link):
         self.cut_off = 0  # These are not counted as damaged too.
         self.facts: StickFacts | None = None  # Known once a stick has been opened.
 
+    def feed(self, event: Event) -> None:
+        """Take what was heard elsewhere, as if it was heard here."""
+        Receiver._handle(self, event)  # It says nothing about a stick's health.
+
     def _handle(self, event: Event) -> None:
         if isinstance(event, Reception):
             self.good += 1
@@ -30,3 +35,16 @@ class Receiver(Link):
         else:
             return
         self.on_count()
+
+
+class NoReceiver(Receiver):
+    """Hears only what it is fed."""
+
+    async def _open(self) -> None:
+        """There is nothing to open."""
+
+    async def _serve(self) -> None:
+        await asyncio.Future()
+
+    async def _close(self) -> None:
+        """There is nothing to release."""

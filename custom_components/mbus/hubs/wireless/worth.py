@@ -1,0 +1,18 @@
+"""Whether a telegram has anything that its meter was added for."""
+
+from ... import quantities
+from ...media import medium_name
+from ...names import medium_of
+from ...protocol.telegram import Telegram
+from ...protocol.values import Kind
+
+
+def gives_reading(telegram: Telegram) -> bool:
+    """Nearly every telegram has status flags, so they count only where nothing is metered."""
+    meanings = [record.meaning for record in telegram.records if record.value is not None]
+    if any(map(quantities.is_measured, meanings)):
+        return True
+    medium = medium_name(medium_of(telegram))
+    if medium == "smoke_alarm":
+        return bool(telegram.flags)
+    return medium == "other" and any(meaning.kind is Kind.BITS for meaning in meanings)
