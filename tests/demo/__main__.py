@@ -16,6 +16,7 @@ def announce(demo):
         f"\nHome Assistant is ready at {demo.client.url}",
         f"Log in as {USERNAME} with the password {PASSWORD}.",
         *demo.lines,
+        "The energy dashboard shows its first numbers after the next full hour.",
         f"Access token: {TOKEN}",
         f"Log: {demo.log}",
         "Stop with Ctrl-C.",

@@ -48,10 +48,11 @@ class Client:
         """Run a subentry flow, with answers as for `add_connection`."""
         await self._run_flow(f"{_ENTRIES}/subentries/flow", [entry_id, subentry_type], answers)
 
-    async def wait_for_entity(self, pattern, **attributes):
+    async def wait_for_entity(self, pattern, **facts):
         """The state of the first of our entities that matches and has a value.
 
         `pattern` is an entity id with shell wildcards, such as `sensor.*_energy_import`.
+        `facts` are attributes that it must have, and perhaps its `state`.
         """
         states = []
         try:
@@ -59,13 +60,13 @@ class Client:
                 while True:
                     states = await self._our_states()
                     for state in states:
-                        if _matches(state, pattern, attributes):
+                        if _matches(state, pattern, facts):
                             return state
                     await asyncio.sleep(POLL_INTERVAL)
         except TimeoutError:
             seen = ", ".join(f"{state['entity_id']}={state['state']}" for state in states)
             raise DemoError(
-                f"No {pattern} with {attributes} got a value. Entities: {seen or 'none'}"
+                f"No {pattern} with {facts} got a value. Entities: {seen or 'none'}"
             ) from None
 
     async def _our_states(self):
@@ -106,11 +107,11 @@ class Client:
             yield socket, reply["result"]
 
 
-def _matches(state, pattern, attributes):
+def _matches(state, pattern, facts):
     return (
         fnmatch(state["entity_id"], pattern)
         and state["state"] not in ("unknown", "unavailable")
-        and attributes.items() <= state["attributes"].items()
+        and facts.items() <= (state["attributes"] | {"state": state["state"]}).items()
     )
 
 

@@ -32,8 +32,8 @@ async def show(client, folder):
     meters = [electricity_meter("28034063", "00696853"), Z6(volume=rising(7654.321, 2))]
     spare_meters = [
         electricity_meter("28034177", "00696901"),
-        WaterMeter(volume=rising(123.456, 0.25)),
-        HeatMeter(energy=rising(8765, 4.2)),
+        WaterMeter("61480352", "KAM", volume=rising(123.456, 0.25)),
+        HeatMeter("70915528", "LUG", energy=rising(8765, 4.2)),
     ]
     async with PtyLine(folder / "ttyBUS") as line, TcpLine() as gateway:
         with Bus(line, meters), Bus(gateway, spare_meters):
