@@ -50,7 +50,7 @@ class Site:
         link, seen = self.entry.runtime_data.link, asyncio.Event()
         deliver, marker = link.on_uplink, self.server.modules[0].__class__("00000000000000FF", "ff")
         link.on_uplink = lambda up: seen.set() if up.dev_eui == marker.dev_eui else deliver(up)
-        async with asyncio.timeout(20):
+        async with asyncio.timeout(10):
             await self.server.publish(*self.server.message(marker, b"\0"))
             await seen.wait()
         link.on_uplink = deliver

@@ -53,7 +53,7 @@ async def test_what_a_module_shows(home, install):
         "sensor.energy": "12345",
         "sensor.volume": "1000.0",
         "sensor.power": "12000",
-        "sensor.flow": "0.344",
+        "sensor.flow_rate": "0.344",
         "sensor.flow_temperature": "70.0",
         "sensor.return_temperature": "40.0",
         "sensor.signal_strength": "-97",
