@@ -1,10 +1,11 @@
 """Elvaco CMi1020, the wired module for a Landis+Gyr E350 electricity meter."""
 
 from ..protocol.telegram import Telegram
+from .cmi1020_commands import CLEAR_FLAGS, FACTORY_RESET, ORDERS, SIGN_ON, TARIFF
 from .e350 import REGISTERS, renamed, translator
-from .product import STATUS_FLAGS, Choice, Command, Flag, Product, Switch
+from .product import SIGN_ON_REFUSED, STATUS_FLAGS, Command, Flag, Product, Switch
+from .standard_commands import SEND_DATA
 
-_SEND_DATA = 0x51
 _STATE = "disconnector_status"
 _INPUTS = "rate_inputs"
 _ERRORS = "module_error_flags"
@@ -50,7 +51,7 @@ def _is_complete(telegram: Telegram) -> bool:
 
 def _bit_pair(shift: int, on: bool) -> Command:
     """Each setting has two bits. 00 in the others leaves them as they are."""
-    return Command(_SEND_DATA, bytes((0x01, 0xFD, 0x1A, (0b01 if on else 0b10) << shift)))
+    return Command(SEND_DATA, bytes((0x01, 0xFD, 0x1A, (0b01 if on else 0b10) << shift)))
 
 
 def _pair_state(shift: int, status: int) -> bool | None:
@@ -72,17 +73,10 @@ _DISCONNECTOR = Switch(
     # Bits 7-6 are what was asked for; bits 1-0 are what the relay did.
     state=lambda status: _pair_state(0, status),
     command=lambda on: _bit_pair(6, on),
+    requested=lambda status: _pair_state(6, status),
     rest=10,
     confirm_within=30,
-    causes=("sign_on_refused", "disconnector_failed", "meter_unreachable"),
-)
-
-_RATES = {"off": 0, **{f"rate_{rate}": rate for rate in range(1, 7)}, "inputs": 0xFF}
-_TARIFF = Choice(
-    key="tariff_rate",
-    commands={
-        name: Command(_SEND_DATA, bytes((0x0F, 0x03, rate))) for name, rate in _RATES.items()
-    },
+    causes=(SIGN_ON_REFUSED, "disconnector_failed", "meter_unreachable"),
 )
 
 _ERROR_DETAILS = {
@@ -100,7 +94,7 @@ _FLAGS = (
     Flag("meter_unreachable", 0x12),
     Flag("rate_input_a", 0b10, _INPUTS),
     Flag("rate_input_b", 0b01, _INPUTS),
-    Flag("sign_on_refused", 1 << 23, _ERRORS),
+    Flag(SIGN_ON_REFUSED, 1 << 23, _ERRORS),
     Flag("disconnector_failed", 1 << 10, _ERRORS),
     Flag("rate_change_failed", 1 << 9, _ERRORS),
     Flag("display_failed", 0xFF << 11, _ERRORS, is_detail=True),
@@ -117,6 +111,14 @@ CMI1020 = Product(
     flags=_FLAGS,
     is_complete=_is_complete,
     changes_id=True,
+    is_module=True,
     switches=(_DISCONNECTOR, _push_button("button_turn_on", 4), _push_button("button_turn_off", 2)),
-    choices=(_TARIFF,),
+    choices=(TARIFF,),
+    orders=ORDERS,
+    # It acknowledges the two higher rates, and ignores them.
+    bauds=(300, 600, 1200, 2400, 4800, 9600),
+    takes_reset_subcode=False,
+    clear_flags=CLEAR_FLAGS,
+    sign_on=SIGN_ON,
+    factory_reset=FACTORY_RESET,
 )

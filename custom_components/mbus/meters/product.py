@@ -33,6 +33,7 @@ STATUS_FLAGS = (
     Flag("permanent_error", 0x08, is_detail=True),
     Flag("temporary_error", 0x10, is_detail=True),
 )
+SIGN_ON_REFUSED = "sign_on_refused"
 
 
 class Command(NamedTuple):
@@ -50,6 +51,8 @@ class Switch:
     source: str
     state: Callable[[int], bool | None]
     command: Callable[[bool], Command]
+    # What it was last asked for, where it keeps a request that it could not carry out.
+    requested: Callable[[int], bool | None] = lambda _: None
     rest: float = 0  # Seconds that it needs between two changes.
     confirm_within: float = 5
     causes: tuple[str, ...] = ()  # Flags that explain a failure, the most telling first.
@@ -61,6 +64,39 @@ class Choice:
 
     key: str
     commands: Mapping[str, Command]
+    fails_with: str | None = None  # The flag that a refusal sets.
+
+
+@dataclass(frozen=True, kw_only=True)
+class Order:
+    """A wired command that takes values. Its key and its fields' names become an action's."""
+
+    key: str
+    start: Command  # Each field's bytes follow its data.
+    fields: Mapping[str, Callable[[str, object], bytes]]  # See packing.py.
+    is_setting: bool = False  # It lasts, and so is for administrators.
+    fails_with: str | None = None  # The flag that a refusal sets.
+    changes_sign_on: bool = False  # So a request that the meter has refused may now succeed.
+
+    def command(self, values: Mapping[str, object]) -> Command:
+        """Raises `CommandError` for a value that must not be sent."""
+        packed = (pack(name, values[name]) for name, pack in self.fields.items())
+        return Command(self.start.ci, self.start.data + b"".join(packed))
+
+
+class SignOn(NamedTuple):
+    """How a module is told the secrets with which it signs on to its meter."""
+
+    password: Callable[[str], Command]
+    key: Callable[[bytes], Command]
+
+
+class FactoryReset(NamedTuple):
+    """The command, and how the meter is reached after it."""
+
+    command: Command
+    primary: int
+    baud: int
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -88,8 +124,17 @@ class Product:
     poll_interval: int | None = None
     retry_delay: float = 0
     changes_id: bool = False  # By itself, so it is looked for when it falls silent.
+    # A meter can look like it, so what follows counts only once it has sent its `module_id`.
+    is_module: bool = False
     switches: tuple[Switch, ...] = ()
     choices: tuple[Choice, ...] = ()
+    orders: tuple[Order, ...] = ()
+    bauds: tuple[int, ...] = (300, 600, 1200, 2400, 4800, 9600, 19200, 38400)
+    takes_reset_subcode: bool = True  # False where one does more than choose the data.
+    clear_flags: Command | None = None  # Where error flags stay set until then.
+    sign_on: SignOn | None = None
+    factory_reset: FactoryReset | None = None
+    service_mode: Command | None = None  # Heard only at the address that anyone answers.
 
 
 STANDARD = Product(key="standard")

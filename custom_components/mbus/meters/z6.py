@@ -1,7 +1,8 @@
 """Elster Z6, an encoder on gas and water meters' dials."""
 
 from ..protocol.telegram import Telegram
-from .product import Flag, Product
+from .product import Command, Flag, Product
+from .standard_commands import SEND_DATA
 
 _MEDIA = (0x03, 0x06, 0x07)
 _VERSIONS = range(0x32, 0x3C)  # 5.0 to 5.9
@@ -32,4 +33,6 @@ Z6 = Product(
     poll_interval=60,
     # It is deaf while it reads its dials.
     retry_delay=1.0,
+    bauds=(300, 2400),
+    service_mode=Command(SEND_DATA, bytes((0x0F, 0x07, 0x5F))),
 )

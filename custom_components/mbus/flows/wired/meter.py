@@ -3,7 +3,7 @@
 from contextlib import AbstractAsyncContextManager, nullcontext
 
 import voluptuous as vol
-from homeassistant.config_entries import SOURCE_RECONFIGURE, SubentryFlowResult
+from homeassistant.config_entries import SOURCE_RECONFIGURE, ConfigEntryState, SubentryFlowResult
 from homeassistant.helpers import selector
 
 from ...const import CONF_KEY
@@ -15,6 +15,7 @@ from ...names import plain
 from ...typed import InputError, parse_key
 from ..common import PASSWORD, Answers, MeterFlow, show_form
 from .finding import FindingSteps
+from .sign_on import SignOnForm
 
 _WAYS_TO_FIND = ["search", "scan_primary", "by_hand"]
 _SETTINGS = {
@@ -34,6 +35,7 @@ class WiredMeterFlow(MeterFlow, FindingSteps):
     """A scan here only adds: a meter that does not answer it stays."""
 
     _is_replacing = False
+    _sign_on: SignOnForm | None = None
 
     @property
     def meter(self) -> WiredMeter:
@@ -47,9 +49,11 @@ class WiredMeterFlow(MeterFlow, FindingSteps):
 
     async def async_step_reconfigure(self, user_input: Answers | None = None) -> SubentryFlowResult:
         """Offer what can be changed."""
+        is_loaded = self._get_entry().state is ConfigEntryState.LOADED
+        own_steps = ["sign_on"] if is_loaded and self.meter.offers.sign_on else []
         return self.async_show_menu(
             step_id="reconfigure",
-            menu_options=["settings", "new_address", "replace"],
+            menu_options=["settings", *own_steps, "new_address", "replace"],
             description_placeholders={"name": plain(self._get_reconfigure_subentry().title)},
         )
 
@@ -66,6 +70,13 @@ class WiredMeterFlow(MeterFlow, FindingSteps):
         except InputError as fault:
             return show_form(self, "settings", _SETTINGS, user_input, fault)
         return self.async_update_and_abort(self._get_entry(), subentry, data_updates=changes)
+
+    async def async_step_sign_on(self, user_input: Answers | None = None) -> SubentryFlowResult:
+        """Tell a module its meter's password or key."""
+        self._sign_on = form = self._sign_on or SignOnForm()
+        if user_input is not None and await form.submit(self.meter, user_input):
+            return self.async_abort(reason="sign_on_sent")
+        return form.show(self, "sign_on", self.meter)
 
     async def async_step_new_address(self, user_input: Answers | None = None) -> SubentryFlowResult:
         """Find the same meter again, after somebody else gave it another address."""

@@ -42,7 +42,7 @@ class Candidate:
     @property
     def unique_id(self) -> str:
         """Some old meters do not name themselves."""
-        return self.telegram.identity or f"address-{self.target.primary}"
+        return self.telegram.identity or nameless_id(self.target.primary)
 
     def hand_over(self, hass: HomeAssistant) -> None:
         """Keep the scan's telegram for the new meter, whose battery may not allow another yet."""
@@ -60,6 +60,11 @@ class Candidate:
                 **target_data(self.target),
             },
         )
+
+
+def nameless_id(primary: int | None) -> str:
+    """The unique id of a meter that does not name itself."""
+    return f"address-{primary}"
 
 
 def take_handed_over(hass: HomeAssistant, unique_id: str | None) -> Candidate | None:

@@ -1,4 +1,4 @@
-"""The switches and choices that a wired product declares."""
+"""The switches, choices and buttons that a wired product declares."""
 
 import asyncio
 from contextlib import suppress
@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 
 from homeassistant.const import EntityCategory
 
-from ...decoder import DecodeError
-from ...descriptions import SelectDescription, SwitchDescription
+from ...decoder import DecodeError, Telegram
+from ...descriptions import ButtonDescription, SelectDescription, SwitchDescription
 from ...links.link import LinkError
 from ...meters.product import Choice, Product, Switch
 
@@ -34,10 +34,10 @@ class Controls:
         Their category keeps them from actions on a whole area, and from voice assistants.
         """
         meter = self._meter
-        if self._product is meter.product:
+        if self._product is meter.offers:
             return
-        self._product = meter.product
-        for switch in meter.product.switches:
+        self._product = meter.offers
+        for switch in meter.offers.switches:
             switcher = self._switchers.setdefault(switch.key, Switcher(meter, switch))
             meter.describe(
                 SwitchDescription(
@@ -49,7 +49,7 @@ class Controls:
                     is_available=partial(self._is_available, switch),
                 )
             )
-        for choice in meter.product.choices:
+        for choice in meter.offers.choices:
             meter.describe(
                 SelectDescription(
                     key=choice.key,
@@ -61,21 +61,53 @@ class Controls:
                     is_available=partial(self._is_available, choice),
                 )
             )
+        if meter.offers.clear_flags:
+            meter.describe(
+                ButtonDescription(
+                    key="clear_error_flags",
+                    translation_key="clear_error_flags",
+                    entity_category=EntityCategory.DIAGNOSTIC,
+                    press=meter.errors.clear,
+                    is_available=lambda: meter.is_available and bool(meter.offers.clear_flags),
+                )
+            )
 
     def note_telegram(self) -> None:
         """The meter has reported its state."""
         for switcher in self._switchers.values():
             switcher.note_state()
+        for choice in self._meter.offers.choices:
+            # The flag is cleared before each choice, so this refusal is of the last one.
+            if self._meter.flags.get(choice.fails_with or ""):
+                self.forget(choice.key)
+
+    def forget(self, *keys: str) -> None:
+        """Show these choices as unknown."""
+        if self.choices.keys() & keys:
+            self.choices = {key: self.choices[key] for key in self.choices.keys() - keys}
+            self._meter.hub.store.save_soon()
+            self._meter.publish()
 
     def _is_available(self, control: Switch | Choice) -> bool:
-        product = self._meter.product  # A replacement may be another product.
+        product = self._meter.offers  # A replacement may be another product.
         return self._meter.is_available and control in (*product.switches, *product.choices)
 
     def _chosen(self, choice: Choice) -> str | None:
         return self.choices.get(choice.key)
 
     async def _choose(self, choice: Choice, option: str) -> None:
-        await self._meter.send(choice.commands[option])
+        has_left = False
+
+        def note_leaving(_: Telegram) -> None:
+            nonlocal has_left
+            has_left = True
+
+        try:
+            await self._meter.errors.send(choice.commands[option], choice.fails_with, note_leaving)
+        except BaseException:
+            if has_left:  # Even without an acknowledgement it may have obeyed.
+                self.forget(choice.key)
+            raise
         self.choices[choice.key] = option
         self._meter.hub.store.save_soon()
         self._meter.publish()

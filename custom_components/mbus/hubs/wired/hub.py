@@ -1,5 +1,7 @@
 """A bus."""
 
+import asyncio
+
 from homeassistant.config_entries import ConfigSubentry
 from homeassistant.core import HomeAssistant
 
@@ -14,6 +16,7 @@ class WiredHub(Hub[Master, WiredMeter]):
 
     def __init__(self, hass: HomeAssistant, entry: MBusConfigEntry) -> None:
         super().__init__(hass, entry, master_for(entry.data))
+        self.moving = asyncio.Lock()  # Or two meters could find the same address free.
 
     def _make_meter(self, subentry: ConfigSubentry) -> WiredMeter:
         return WiredMeter(self, subentry)

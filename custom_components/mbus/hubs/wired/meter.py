@@ -1,6 +1,6 @@
 """A meter on a wire."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime
@@ -14,12 +14,15 @@ from ...decoder import DecodeError, Decoder, Telegram
 from ...descriptions import ButtonDescription
 from ...links.link import LinkError
 from ...links.wired.master import Target
-from ...links.wired.scan import RETRY_DELAY, find_by_id, search
+from ...links.wired.scan import RETRY_DELAY, Found, find_by_id, search
 from ...meter import Meter, stored_time
-from ...meters.product import Command
+from ...meters.product import STANDARD, Command, Product
 from ...protocol.errors import MissingKeyError, WrongKeyError
+from ...protocol.frames import MAX_PRIMARY, parse_long_frame
 from .candidates import Candidate, take_handed_over
 from .controls import Controls
+from .error_flags import ErrorFlags
+from .mover import Mover
 from .poller import Poller
 from .settings import target_data, target_of
 
@@ -38,7 +41,10 @@ class WiredMeter(Meter):
         super().__init__(hub, subentry)
         self.poller = Poller(self)
         self.controls = Controls(self)
+        self.errors = ErrorFlags(self)
+        self.mover = Mover(self)
         self.module_id: str | None = None
+        self._heard_primary: int | None = None
         self.describe(
             ButtonDescription(
                 key="read_now",
@@ -60,8 +66,21 @@ class WiredMeter(Meter):
         delay = self.product.retry_delay if self.last_seen else RETRY_DELAY
         return target_of(self.subentry.data, delay)
 
+    @property
+    def offers(self) -> Product:
+        """The product whose controls and commands it surely has."""
+        return STANDARD if self.product.is_module and not self.module_id else self.product
+
+    @property
+    def primary(self) -> int | None:
+        """Its primary address, if known. One that is read by its id names it in each frame."""
+        target = self.target
+        is_heard = target.secondary and self._heard_primary is not None
+        return self._heard_primary if is_heard else target.primary
+
     def move_to(self, target: Target, unique_id: str | None = None) -> None:
         """Store another way to reach the same meter, and its new name if it has one."""
+        self._heard_primary = None
         self.hass.config_entries.async_update_subentry(
             self.hub.entry,
             self.subentry,
@@ -74,8 +93,9 @@ class WiredMeter(Meter):
         super().reconfigure()
         if found := take_handed_over(self.hass, self.subentry.unique_id):
             if found.is_readable:
-                self._take_readout([found.frame], found.time)
+                self.take_readout([found.frame], found.time)
             self.poller.asked_at = None if found.telegram.more_follows else found.time
+        self.errors.report()
         self.poller.schedule()
 
     def stop(self) -> None:
@@ -91,41 +111,77 @@ class WiredMeter(Meter):
 
     async def read(self, *, urgent: bool, first_only: bool = False) -> None:
         """Read it and show the result."""
-        target = self.target
-        frames = await self.hub.link.read(target, urgent=urgent, first_only=first_only)
+        while True:
+            moves = await self.mover.settled()
+            target = self.target
+            # A module names its meter in a later telegram, so the first cannot clear a doubt.
+            first_only &= not self.stranger
+            try:
+                frames = await self.hub.link.read(target, urgent=urgent, first_only=first_only)
+            except LinkError:
+                if moves == self.mover.count:
+                    raise
+            if moves == self.mover.count:  # Otherwise it was asked the old way.
+                break
         # It may have been removed, moved or replaced while it waited for the bus.
         if self.is_running and target_data(target) == target_data(self.target):
-            self._take_readout(frames)
+            self.take_readout(frames)
 
-    async def send(self, command: Command) -> None:
-        """Send a command now or never, and only if this very meter is the one that listens."""
-        unique_id, product = self.subentry.unique_id, self.product
+    async def send(
+        self, command: Command, check: Callable[[Telegram], None] = lambda _: None
+    ) -> None:
+        """Send a command now or never, and only if this very meter is the one that listens.
+
+        `check` gets its first telegram just before the command leaves, and raises to refuse.
+        """
+        replacements = self._replacements
+        if self.stranger:
+            await self.read_now()
+        await self.mover.settled()
+        if replacements != self._replacements:
+            raise LinkError("other_meter")
+        await self.transmit(command, check)
+
+    async def transmit(self, command: Command, check: Callable[[Telegram], None]) -> None:
+        """The part of `send` that does not wait for a move to end."""
+        unique_id, product, moves = self.subentry.unique_id, self.product, self.mover.count
 
         def verify(frame: bytes) -> None:
             telegram = self.decode([frame])
             if not self.is_running:
                 raise LinkError("not_connected", name=self.hub.link.name)
+            if moves != self.mover.count:
+                raise LinkError("meter_busy")
             is_unchanged = unique_id == self.subentry.unique_id and product is self.product
             if not (is_unchanged and self.is_own(telegram)):
-                self.take(telegram, [frame])
+                self.take_readout([frame])
                 raise LinkError("other_meter")
+            check(telegram)
 
         await self.hub.link.send(self.target, *command, verify=verify)
 
     async def relocate(self) -> bool:
-        """Look for a module that has changed its id, and follow it."""
-        master, target = self.hub.link, self.target
+        """Look for a meter that may have moved, and follow it."""
+        if await self.mover.resume():
+            return True
+        before = self.target
+        if (found := await self.find_module(before)) and before == self.target:
+            self.move_to(found.target)
+        return before != self.target
+
+    async def find_module(self, target: Target) -> Found | None:
+        """Look for a module that has changed its id. Gives `target` with the new one."""
+        master = self.hub.link
         if not (self.product.changes_id and self.module_id and (mask := target.secondary)):
-            return False
+            return None
         for scan in (
             partial(find_by_id, master, self.module_id, target.baud),
             partial(search, master, maker=mask.maker, medium=mask.medium, baud=target.baud),
         ):
-            for found in map(Candidate.of, (await scan()).found):
-                if found.unique_id == self.subentry.unique_id:
-                    self.move_to(replace(target, secondary=found.target.secondary))
-                    return True
-        return False
+            for found in (await scan()).found:
+                if Candidate.of(found).unique_id == self.subentry.unique_id:
+                    return Found(replace(target, secondary=found.target.secondary), found.frame)
+        return None
 
     def decode(self, frames: Sequence[bytes]) -> Telegram:
         """With its key, if it has one."""
@@ -138,6 +194,8 @@ class WiredMeter(Meter):
             "module_id": self.module_id,
             "asked_at": self.poller.asked_at and self.poller.asked_at.isoformat(),
             "choices": dict(self.controls.choices),
+            "primary": self._heard_primary,
+            "expected": self.mover.as_stored(),
         }
 
     def restore(self, stored: Mapping[str, Any]) -> None:
@@ -146,12 +204,15 @@ class WiredMeter(Meter):
         self.module_id = stored["module_id"]
         self.poller.asked_at = stored_time(stored["asked_at"])
         self.controls.choices = dict(stored["choices"])
+        self._heard_primary = stored.get("primary")
+        self.mover.restore(stored.get("expected"))
 
     def diagnostics(self) -> dict[str, Any]:
         """What a developer needs to see."""
         return super().diagnostics() | {"fault": self.poller.fault and str(self.poller.fault)}
 
-    def _take_readout(self, frames: Sequence[bytes], at: datetime | None = None) -> None:
+    def take_readout(self, frames: Sequence[bytes], at: datetime | None = None) -> None:
+        """Show what it has answered. Raises `DecodeError`."""
         try:
             telegram = self.decode(frames)
         except DecodeError as error:
@@ -161,13 +222,20 @@ class WiredMeter(Meter):
             raise
         self.issues.clear(_KEY_NEEDED)
         self.poller.note_answer()
+        self.mover.note_answer(telegram)
         if self.take(telegram, frames, at):
-            self.module_id = telegram.module_id or self.module_id
+            if (primary := parse_long_frame(frames[0]).address) <= MAX_PRIMARY:
+                self._heard_primary = primary
             self.controls.note_telegram()
+            self.errors.report()
+
+    def _learn(self, telegram: Telegram) -> None:
+        super()._learn(telegram)
+        self.module_id = telegram.module_id or self.module_id
 
     def _start_new_meter(self) -> None:
         super()._start_new_meter()
-        self.module_id = self.poller.asked_at = None
+        self.module_id = self.poller.asked_at = self._heard_primary = self.mover.expected = None
         self.controls.choices = {}
 
     def _describe_all(self) -> None:

@@ -9,6 +9,7 @@ from ...const import CONF_BAUD
 from ...links.wired.master import Master, Target
 from ...media import ELECTRICITY
 from ...meters import PRODUCTS
+from ...meters.product import STANDARD
 from ...names import medium_of
 from ...protocol.address import Address
 from ...protocol.telegram import Telegram
@@ -20,7 +21,7 @@ CONF_PRIMARY: Final = "primary"
 CONF_SECONDARY: Final = "secondary"  # The selection's eight bytes in hex. Used if present.
 CONF_POLL_INTERVAL: Final = "poll_interval"  # Seconds.
 
-BAUDS = (300, 600, 1200, 2400, 4800, 9600, 19200, 38400)
+BAUDS = STANDARD.bauds
 DEFAULT_BAUD = 2400
 SHORTEST_INTERVAL = 5
 MAINS_INTERVAL = 30

@@ -1,0 +1,65 @@
+"""A module's error flags, which stay set until they are cleared."""
+
+import asyncio
+from collections.abc import Callable
+from contextlib import suppress
+from typing import TYPE_CHECKING
+
+from ...decoder import DecodeError, Telegram
+from ...links.link import LinkError
+from ...meters.product import SIGN_ON_REFUSED, Command
+
+if TYPE_CHECKING:
+    from .meter import WiredMeter
+
+# Seconds that a module gets to pass a command on to its meter.
+PASSING_ON = 3.0
+
+
+class ErrorFlags:
+    """A module acknowledges a command at once. Only its flags tell that the meter refused it."""
+
+    def __init__(self, meter: WiredMeter) -> None:
+        self._meter = meter
+        self._lock = asyncio.Lock()  # Or one command could clear another's flag.
+
+    def report(self) -> None:
+        """Keep the repair for as long as the flag."""
+        if self._meter.flags.get(SIGN_ON_REFUSED):
+            self._meter.issues.report(SIGN_ON_REFUSED, is_fixable=True)
+        else:
+            self._meter.issues.clear(SIGN_ON_REFUSED)
+
+    async def clear(self) -> None:
+        """Clear them all, and show that."""
+        async with self._lock:
+            await self._clear()
+
+    async def send(
+        self, command: Command, flag: str | None, check: Callable[[Telegram], None] = lambda _: None
+    ) -> None:
+        """Send a command, and raise if `flag` then says that the meter refused it."""
+        meter = self._meter
+        if not flag:
+            await meter.send(command, check)
+            return
+        async with self._lock:
+            await meter.read(urgent=True, first_only=True)
+            if meter.flags.get(flag):  # An old refusal would hide a new one.
+                await self._clear()
+            await meter.send(command, check)
+            await self.look(after=PASSING_ON)
+            if meter.flags.get(flag):
+                is_password = meter.flags.get(SIGN_ON_REFUSED)
+                raise LinkError(SIGN_ON_REFUSED if is_password else "command_refused")
+
+    async def look(self, after: float = 0) -> None:
+        """Read the flags. If that fails, the next poll brings them."""
+        await asyncio.sleep(after)
+        with suppress(LinkError, DecodeError):
+            await self._meter.read(urgent=True, first_only=True)
+
+    async def _clear(self) -> None:
+        if command := self._meter.offers.clear_flags:
+            await self._meter.send(command)
+            await self.look()
