@@ -6,7 +6,8 @@ import pytest
 from homeassistant.config_entries import ConfigEntryState
 
 from tests.simulator.lines import PtyLine
-from tests.simulator.radio import Transmitter
+from tests.simulator.radio import CMi1020W, Transmitter
+from tests.simulator.sticks import Cul
 
 from .conftest import GOOD, HOUR, LAST_SEEN, TITLE, VOLUME, is_open
 
@@ -146,3 +147,12 @@ async def test_damaged_storage_does_not_stop_a_meter(home, radio, hass_storage, 
     await home.load(radio.entry)
     await radio.send(meter)
     assert home.state(VOLUME) == "123.456"
+
+
+async def test_telegrams_that_are_too_long_for_the_stick_get_a_count(line, home):
+    stick = Cul(line, buffer=148)
+    await home.add_integration("wireless", {"device": line.url})
+    count = "sensor.wireless_m_bus_cul_telegrams_too_long_for_the_stick"
+    assert not home.hass.states.get(count)
+    assert stick.hear(CMi1020W().telegram())
+    await home.until(count, "1")
