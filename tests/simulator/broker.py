@@ -130,12 +130,20 @@ class EmbeddedBroker(_LocalBroker):
             await broker.shutdown()
 
 
+class _Subscriptions(dict):
+    """amqtt drops ended sessions while it goes through these, and would then skip a client."""
+
+    def items(self):
+        return [(topic, list(clients)) for topic, clients in super().items()]
+
+
 class _Amqtt(Broker):
     """amqtt leaves its clients' sockets and tasks behind when it shuts down."""
 
     def __init__(self, config):
         super().__init__(config)
         self._connections = {}
+        self._subscriptions = _Subscriptions()
 
     async def stream_connected(self, reader, writer, listener_name):
         task = asyncio.current_task()
