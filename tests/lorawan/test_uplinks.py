@@ -89,6 +89,21 @@ async def test_what_a_module_shows(home, install):
     }
 
 
+async def test_live_values_that_a_new_format_lacks_are_unknown(home, install):
+    site = await install(module := CMi4110(message_format=0x3F, meter=HeatMeter(flags=1)))
+    watched = [
+        f"sensor.{CELLAR}_power",
+        f"binary_sensor.{CELLAR}_problem",
+        f"sensor.{CELLAR}_volume",
+    ]
+    await site.transmit()
+    await site.uplink(module, module.payloads()[0])  # Half of a readout is no new format.
+    assert [home.state(entity) for entity in watched] == ["12000", "on", "1000.0"]
+    module.format = 0x02
+    await site.transmit()
+    assert [home.state(entity) for entity in watched] == ["unknown", "unknown", "1000.0"]
+
+
 async def test_other_devices_are_ignored_quietly(install, caplog):
     module, foreign = CMi4110(), CMi4110("70B3D57ED0000001", "tracker")
     site = await install(module)

@@ -64,6 +64,11 @@ class LorawanHub(Hub[LorawanLink, LorawanMeter]):
                 raise failure(ConfigEntryAuthFailed, REFUSED_LOGIN, name=self.link.name) from error
             raise
 
+    async def async_stop(self) -> None:
+        """Take no more uplinks while the connection closes: they would start timers and meters."""
+        self.link.on_uplink = lambda uplink: None
+        await super().async_stop()
+
     def follow_subentries(self, states: Mapping[str, Any] = {}) -> None:
         """Add, update and drop meters, and remember each DevEUI so that it is added only once."""
         for key, meter in self.meters.items():

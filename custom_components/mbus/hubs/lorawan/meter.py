@@ -12,7 +12,9 @@ from homeassistant.util import dt as dt_util
 
 from ...decoder import Telegram
 from ...meter import Meter
+from ...meters import PRODUCTS
 from ...meters.cmi41xx import FAMILY, Module, is_clock_message
+from ...meters.product import Product
 from .arrival import Arrival
 from .controls import Controls
 from .entities import clock_entities, command_entities, signal_sensors
@@ -87,8 +89,6 @@ class LorawanMeter(Meter):
     def receive(self, arrival: Arrival) -> None:
         """Take an uplink, unless it is a copy or comes late."""
         state, uplink = self.state, arrival.uplink
-        if not self.is_running:
-            return
         if not state.freshness.accept(uplink, arrival.received):
             state.route = state.route or uplink.route
             return
@@ -139,17 +139,22 @@ class LorawanMeter(Meter):
         if state.is_silent:
             _LOGGER.info("%s is heard again", self.subentry.title)
             state.is_silent = False
-        if self.take(telegram, [payload], arrival.sent):
-            message_format = self.module.format_of(payload)
-            if message_format and message_format.name != state.format:
-                state.format = message_format.name
-                self.hub.store.save_soon()
-                self._describe_all()
-                self.publish()
-            if arrival.sent and not is_clock_message(payload):
-                state.rhythm.note(arrival.sent)
-                self._book(telegram, arrival.sent)
+        if self.is_own(telegram):
+            self._follow_format(PRODUCTS[telegram.product], payload)
+        is_taken = self.take(telegram, [payload], arrival.sent)
+        if is_taken and arrival.sent and not is_clock_message(payload):
+            state.rhythm.note(arrival.sent)
+            self._book(telegram, arrival.sent)
         self.watch_silence()
+
+    def _follow_format(self, product: Product, payload: bytes) -> None:
+        found = product.format_of(payload) if isinstance(product, Module) else None
+        if found and found.name != self.state.format:
+            self.state.format = found.name
+            # What the new format leaves out would otherwise be shown for ever.
+            self.readings.forget_live_values()
+            self.flags = {}
+            self.hub.store.save_soon()
 
     def _book(self, telegram: Telegram, sent: datetime) -> None:
         if self.module.is_scheduled(self.state.format):
