@@ -7,10 +7,11 @@ from homeassistant.exceptions import HomeAssistantError, ServiceValidationError
 
 from .const import DOMAIN
 from .links.link import LinkError
+from .meters.errors import CommandError
 from .protocol.errors import ApplicationError, DecodeError, MissingKeyError, WrongKeyError
 from .typed import InputError
 
-type Fault = LinkError | DecodeError | InputError
+type Fault = LinkError | DecodeError | InputError | CommandError
 
 _KEY_CAUSES = {MissingKeyError: "key_missing", WrongKeyError: "key_wrong"}
 _APPLICATION_CAUSES = {
@@ -47,7 +48,7 @@ def translated(kind: type[HomeAssistantError] = HomeAssistantError) -> Iterator[
     """Raise faults as `kind`, and bad input as a refusal."""
     try:
         yield
-    except InputError as error:
+    except (InputError, CommandError) as error:
         raise refusal(error.cause, **error.details) from error
     except (LinkError, DecodeError) as error:
         cause, details = explain(error)

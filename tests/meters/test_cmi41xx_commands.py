@@ -4,7 +4,8 @@ import pytest
 
 from custom_components.mbus.decoder import Decoder
 from custom_components.mbus.meters import PRODUCTS
-from custom_components.mbus.meters.cmi41xx import CommandError, meter_clock
+from custom_components.mbus.meters.cmi41xx import meter_clock
+from custom_components.mbus.meters.errors import CommandError
 from tests.links.lorawan.test_link import connected, each_server
 from tests.simulator.lorawan import CMi4110, CMi4130
 

@@ -4,8 +4,8 @@ import pytest
 
 from custom_components.mbus.decoder import Decoder
 from custom_components.mbus.meters import PRODUCTS, standard_commands
-from custom_components.mbus.meters.cmi41xx.commands import CommandError
 from custom_components.mbus.meters.cmi1020_commands import READINGS
+from custom_components.mbus.meters.errors import CommandError
 from tests.simulator.wired import CMi1020
 
 CMI1020 = PRODUCTS["cmi1020"]

@@ -15,7 +15,6 @@ from ..hubs.wired.meter import WiredMeter
 from ..hubs.wired.sign_on import holds_only
 from ..links.link import LinkError
 from ..meters import PRODUCTS, standard_commands
-from ..meters.cmi41xx.commands import CommandError
 from ..meters.product import Order
 from ..protocol.frames import ANYONE, parse_long_frame
 from ..typed import parse_hex, parse_id
@@ -50,10 +49,7 @@ def _action(
     """The schema lets any value through, so that a refusal can give its reason in translation."""
 
     async def run_on_meter(call: ServiceCall) -> ServiceResponse:
-        try:
-            return await run(meter_of(call, WiredMeter), call.data)
-        except CommandError as error:
-            raise refusal(error.cause, **error.details) from error
+        return await run(meter_of(call, WiredMeter), call.data)
 
     return Action(
         name=name,

@@ -1,7 +1,7 @@
 """The CMi1020's own commands, from section 6.7 of its manual."""
 
-from .cmi41xx.commands import CommandError
 from .e350 import REGISTERS
+from .errors import CommandError
 from .packing import Packer, bit_set, number, obis, text
 from .product import Choice, Command, FactoryReset, Order, SignOn
 from .standard_commands import APPLICATION_RESET, SEND_DATA

@@ -6,7 +6,7 @@ No error quotes a value, which may be a password.
 import re
 from collections.abc import Callable, Mapping
 
-from .cmi41xx.commands import CommandError
+from .errors import CommandError
 
 # From a field's name and what was given for it.
 type Packer = Callable[[str, object], bytes]

@@ -1,7 +1,7 @@
 """The commands that the standard gives every wired meter."""
 
 from ..protocol.frames import MAX_PRIMARY, MAX_USER_DATA
-from .cmi41xx.commands import CommandError
+from .errors import CommandError
 from .packing import whole
 from .product import STANDARD, Command, Product
 

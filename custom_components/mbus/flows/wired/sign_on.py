@@ -11,7 +11,7 @@ from ...errors import Fault
 from ...hubs.wired.meter import WiredMeter
 from ...hubs.wired.sign_on import HeldRequest, held_request, sign_on
 from ...links.link import LinkError
-from ...meters.cmi41xx.commands import CommandError
+from ...meters.errors import CommandError
 from ...meters.product import Command
 from ...names import plain, word
 from ...typed import InputError, parse_key
@@ -55,9 +55,7 @@ class SignOnForm:
             except InputError, LinkError:
                 await meter.errors.look()  # So that the form shows the request as it is now.
                 raise
-        except CommandError as error:
-            self._fault = InputError(error.cause, **error.details)
-        except (InputError, LinkError, DecodeError) as fault:
+        except (CommandError, InputError, LinkError, DecodeError) as fault:
             self._fault = fault
         else:
             return True

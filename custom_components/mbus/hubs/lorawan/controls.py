@@ -7,7 +7,7 @@ from homeassistant.util import dt as dt_util
 
 from ...errors import refusal
 from ...links.lorawan import Fate
-from ...meters.cmi41xx import CommandError, DownlinkCommand, is_clock_message, meter_clock
+from ...meters.cmi41xx import DownlinkCommand, is_clock_message, meter_clock
 from . import dating
 from .arrival import Arrival
 from .module import Drift, Sent
@@ -54,13 +54,10 @@ class Controls:
         return None
 
     async def send(self, name: str, value: Any = None, *, confirm: bool = False) -> None:
-        """Queue a command. Raises `LinkError`, or a refusal."""
+        """Queue a command. Raises `LinkError`, `CommandError`, or a refusal."""
         meter, state, command = self._meter, self._meter.state, self._command(name)
         scheduled = meter.module.is_scheduled(self.requested_format or state.format)
-        try:
-            payload = command.encode(value, scheduled=scheduled, confirm=confirm)
-        except CommandError as error:
-            raise refusal(error.cause, **error.details) from error
+        payload = command.encode(value, scheduled=scheduled, confirm=confirm)
         self._note_command(name)  # Before the first await, or two presses would both pass.
         downlink = await meter.hub.link.send(state.route, payload, confirmed=command.is_repeatable)
         self._note_command(name)  # Again, since an uplink may have come meanwhile.

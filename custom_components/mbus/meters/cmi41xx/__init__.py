@@ -1,6 +1,6 @@
 """Elvaco's LoRaWAN modules for heat meters."""
 
-from .commands import CommandError, Control, DownlinkCommand
+from .commands import Control, DownlinkCommand
 from .modules import FAMILY, MODULES, UNREACHABLE, Format, Module, is_elvaco
 from .uplink import UPLINK_PORTS, decode_uplink, is_clock_message, meter_clock
 
@@ -9,7 +9,6 @@ __all__ = [
     "MODULES",
     "UNREACHABLE",
     "UPLINK_PORTS",
-    "CommandError",
     "Control",
     "DownlinkCommand",
     "Format",
