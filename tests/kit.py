@@ -6,6 +6,7 @@ from homeassistant.components.recorder import get_instance
 from homeassistant.components.recorder.statistics import statistics_during_period
 from homeassistant.components.repairs import repairs_flow_manager
 from homeassistant.data_entry_flow import FlowResultType
+from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers import issue_registry as ir
@@ -18,6 +19,7 @@ from pytest_homeassistant_custom_component.components.recorder.common import (
 
 from custom_components.mbus.diagnostics import async_get_config_entry_diagnostics
 from tests.clock import START
+from tests.texts import check_message, check_step
 
 DOMAIN = "mbus"
 
@@ -25,8 +27,12 @@ DOMAIN = "mbus"
 class Dialog:
     """A flow of any kind. `step` is what it shows now."""
 
-    def __init__(self, home, manager, step):
+    def __init__(self, home, manager, step, repair=None):
         self._home, self._manager, self.step = home, manager, step
+        handler = step["handler"]
+        usual = ("config",) if handler == DOMAIN else ("config_subentries", handler[1])
+        self._texts = ("issues", repair, "fix_flow") if repair else usual
+        check_step(self._texts, step)
 
     async def answer(self, *answers):
         """One answer a step: an option for a menu, a dict for a form. Progress is waited for."""
@@ -66,6 +72,7 @@ class Dialog:
     async def _configure(self, answer):
         configure = self._manager.async_configure(self.step["flow_id"], answer)
         self.step = await self._home.clock.finish(configure)
+        check_step(self._texts, self.step)
 
 
 class Home:
@@ -100,9 +107,8 @@ class Home:
         assert await async_setup_component(self.hass, "repairs", {})
         data = {"issue_id": self.issues()[kind].issue_id}
         manager = repairs_flow_manager(self.hass)
-        return await Dialog(self, manager, await manager.async_init(DOMAIN, data=data)).answer(
-            *answers
-        )
+        step = await manager.async_init(DOMAIN, data=data)
+        return await Dialog(self, manager, step, kind).answer(*answers)
 
     async def unload(self, entry):
         assert await self.clock.finish(self.hass.config_entries.async_unload(entry.entry_id))
@@ -127,7 +133,13 @@ class Home:
         call = self.hass.services.async_call(
             *action.split("."), data, blocking=True, return_response=response, context=context
         )
-        return await self.clock.finish(call)
+        try:
+            return await self.clock.finish(call)
+        except HomeAssistantError as error:
+            if error.translation_domain == DOMAIN:
+                path = ("exceptions", error.translation_key, "message")
+                check_message(path, error.translation_placeholders)
+            raise
 
     def state(self, entity_id):
         state = self.hass.states.get(entity_id)
@@ -167,7 +179,11 @@ class Home:
     def issues(self):
         """Our repairs, by kind."""
         issues = ir.async_get(self.hass).issues.values()
-        return {issue.translation_key: issue for issue in issues if issue.domain == DOMAIN}
+        ours = {issue.translation_key: issue for issue in issues if issue.domain == DOMAIN}
+        for kind, issue in ours.items():
+            for text in ("title",) if issue.is_fixable else ("title", "description"):
+                check_message(("issues", kind, text), issue.translation_placeholders)
+        return ours
 
     async def diagnostics(self, entry):
         return await async_get_config_entry_diagnostics(self.hass, entry)
