@@ -50,6 +50,8 @@ def reading_sensor(meter: Meter, reading: Reading) -> SensorDescription:
     key, detail = sensor_name(meter.hass, meaning, medium)
     # Meters have registers for more rates than most contracts use.
     is_unused_rate = meaning.tariff > 1 and reading.value == 0
+    all_sent = [each.meaning for each in meter.readings.values()]
+    is_wanted = quantities.is_everyday(meaning) or quantities.stands_in(meaning, all_sent)
     numeric: dict[str, Any] = {
         "device_class": quantities.device_class(meaning, medium),
         "state_class": quantities.state_class(meaning),
@@ -62,7 +64,7 @@ def reading_sensor(meter: Meter, reading: Reading) -> SensorDescription:
         translation_placeholders={"detail": detail},
         name=untranslated(key) + detail,
         entity_category=None if quantities.is_measured(meaning) else EntityCategory.DIAGNOSTIC,
-        entity_registry_enabled_default=quantities.is_everyday(meaning) and not is_unused_rate,
+        entity_registry_enabled_default=is_wanted and not is_unused_rate,
         reading=reading,
         value=lambda: reading.value,
         attributes=lambda: _attributes(reading),

@@ -1,5 +1,7 @@
 """What kind of sensor a record makes."""
 
+from collections.abc import Collection
+from dataclasses import replace
 from math import ceil, log10
 from typing import NamedTuple
 
@@ -53,6 +55,7 @@ _CLASS_BY_UNIT: dict[str | None, SensorDeviceClass] = {
     "dBm": _Class.SIGNAL_STRENGTH,
 }
 _BATTERY = "battery_level"
+PULSES = "number"  # What a pulse counter sends: only its owner knows what one stands for.
 # These leave a value a current one. Any other makes it a limit, a date or the maker's own.
 _EVERYDAY_QUALIFIERS = frozenset({"absolute", "net", "uncorrected", "base_conditions"})
 _CURRENT_QUALIFIERS = _EVERYDAY_QUALIFIERS | {
@@ -103,6 +106,17 @@ def is_everyday(meaning: Meaning) -> bool:
         and _MEASURED[meaning.quantity].is_everyday
         and _EVERYDAY_QUALIFIERS.issuperset(meaning.qualifiers)
     )
+
+
+def stands_in(meaning: Meaning, all_sent: Collection[Meaning]) -> bool:
+    """Whether it is the nearest to a running total that a meter without one sends."""
+    if meaning.quantity == PULSES and not meaning.storage:
+        return not any(map(is_measured, all_sent))
+    if meaning.quantity not in TOTALS:
+        return False
+    alike = (each for each in all_sent if each.quantity == meaning.quantity)
+    plain = (each for each in alike if is_everyday(replace(each, storage=0)))
+    return meaning is min(plain, key=lambda each: (each.storage, len(each.key)), default=None)
 
 
 def device_class(meaning: Meaning, medium: str) -> SensorDeviceClass | None:
