@@ -6,7 +6,7 @@ import os
 import platform
 from pathlib import Path
 
-from . import bus, decoding
+from . import bus, crowd, decoding, scale
 from .report import table
 from .samples import corpus
 
@@ -15,6 +15,8 @@ GROUPS = {
     "decode": decoding.measure,
     "find": bus.measure_search,
     "poll": bus.measure_polls,
+    "crowd": crowd.measure,
+    "scale": scale.measure,
 }
 
 
