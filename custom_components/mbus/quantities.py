@@ -57,8 +57,9 @@ _CLASS_BY_UNIT: dict[str | None, SensorDeviceClass] = {
 _BATTERY = "battery_level"
 PULSES = "number"  # What a pulse counter sends: only its owner knows what one stands for.
 # These leave a value a current one. Any other makes it a limit, a date or the maker's own.
-_EVERYDAY_QUALIFIERS = frozenset({"absolute", "net", "uncorrected", "base_conditions"})
+_EVERYDAY_QUALIFIERS = frozenset({"net", "uncorrected", "base_conditions"})
 _CURRENT_QUALIFIERS = _EVERYDAY_QUALIFIERS | {
+    "absolute",  # Import plus export, which would be wrong as either.
     "phase_sum",
     "quadrants_1_4",
     "quadrants_2_3",
@@ -109,14 +110,16 @@ def is_everyday(meaning: Meaning) -> bool:
 
 
 def stands_in(meaning: Meaning, all_sent: Collection[Meaning]) -> bool:
-    """Whether it is the nearest to a running total that a meter without one sends."""
+    """Whether it is the nearest to an everyday total that a meter without one sends."""
     if meaning.quantity == PULSES and not meaning.storage:
         return not any(map(is_measured, all_sent))
-    if meaning.quantity not in TOTALS:
+    if meaning.quantity not in TOTALS or not _MEASURED[meaning.quantity].is_everyday:
         return False
     alike = (each for each in all_sent if each.quantity == meaning.quantity)
-    plain = (each for each in alike if is_everyday(replace(each, storage=0)))
-    return meaning is min(plain, key=lambda each: (each.storage, len(each.key)), default=None)
+    plain = (each for each in alike if is_current(replace(each, storage=0)))
+    return meaning is min(
+        plain, key=lambda each: (each.storage, not is_everyday(each), len(each.key)), default=None
+    )
 
 
 def device_class(meaning: Meaning, medium: str) -> SensorDeviceClass | None:

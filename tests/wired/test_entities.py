@@ -111,6 +111,12 @@ async def test_rates_that_have_never_counted_start_disabled(home, install):
     assert home.hass.states.get(f"{E350}_energy_import_rate_3") is None
 
 
+async def test_import_plus_export_is_enabled_only_where_it_is_the_only_total(home, install):
+    await install(CMi1020(), Meter(medium=2, records=[integer("04 83 FC10", 5)]))
+    enabled = [each for each in home.hass.states.async_entity_ids() if each.endswith("absolute")]
+    assert enabled == ["sensor.electricity_meter_12345678_energy_absolute"]
+
+
 async def test_devices(home, install):
     await install(CMi1020(), Z6(maker="GWF", medium=6), HeatCostAllocator(), RoomSensor())
     facts = [
