@@ -10,7 +10,7 @@ from .meters.radio import listed_address, read_telegram
 from .protocol.address import Address
 from .protocol.compact import Layouts
 from .protocol.envelope import parse_envelope
-from .protocol.errors import DecodeError, UnsupportedError
+from .protocol.errors import DecodeError, MalformedError, UnsupportedError
 from .protocol.telegram import Telegram
 from .protocol.wired import parse_reply
 
@@ -49,6 +49,8 @@ class Decoder:
 
     def decode_readout(self, frames: Sequence[bytes], key: bytes | None = None) -> Telegram:
         """Decode the frames of one wired readout as one telegram, so that no key repeats."""
+        if not frames:
+            raise MalformedError("the readout has no frame")
         telegram = parse_reply(frames[0], key)
         for frame in frames[1:]:
             try:

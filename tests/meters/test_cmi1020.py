@@ -2,7 +2,7 @@
 
 import pytest
 
-from custom_components.mbus.decoder import Decoder
+from custom_components.mbus.decoder import DecodeError, Decoder
 from custom_components.mbus.meters.cmi1020 import CMI1020
 from tests.protocol.replies import decode, reply, values
 
@@ -207,3 +207,8 @@ def test_tariff_commands():
         **{f"rate_{rate}": f"510f030{rate}" for rate in range(1, 7)},
         "inputs": "510f03ff",
     }
+
+
+def test_a_readout_without_frames_is_refused():
+    with pytest.raises(DecodeError, match="no frame"):
+        Decoder().decode_readout([])

@@ -250,3 +250,32 @@ async def test_rate_input_a_is_bit_1(home, install, meter):
     meter.input_a = True
     await install(meter)
     assert [home.state(f"binary_sensor.{NAME}_rate_input_{each}") for each in "ab"] == ["on", "off"]
+
+
+async def test_a_request_is_taken_back_until_the_moment_it_leaves(home, install, meter):
+    _, bus = await install(meter)
+    bus.timed, reads = True, meter.reads
+    turning_off = request(home, "turn_off")
+    await home.clock.until(lambda: meter.reads > reads)
+
+    await home.clock.finish(asyncio.gather(turning_off, request(home, "turn_on")))
+    assert (meter.commands, meter.relay_changes) == ([ON], 0)
+
+
+async def test_a_flag_that_no_poll_has_seen_yet_does_not_fail_a_request(home, install, meter):
+    await install(meter)
+    meter.error_flags = 1 << 23
+    meter._charged_at = home.hass.loop.time() + 8
+    await home.call("switch.turn_off", entity_id=MAINS)
+    assert home.state(MAINS) == "off"
+
+
+async def test_a_request_that_never_left_does_not_delay_the_next(home, install, meter):
+    await install(meter)
+    meter.dead = True
+    assert await cause_of(home.call("switch.turn_off", entity_id=MAINS)) == "no_answer"
+    meter.dead = False
+    turning_off = request(home, "turn_off")
+    await home.clock.run(3)
+    assert meter.commands == [OFF]
+    await home.clock.finish(turning_off)

@@ -1,5 +1,6 @@
 """Adding, changing and removing the meters of a running bus."""
 
+import pytest
 from cryptography.hazmat.primitives.ciphers import Cipher, algorithms, modes
 
 from tests.simulator.wired import HeatMeter, RoomSensor, WaterMeter, bcd
@@ -36,10 +37,11 @@ async def test_a_meter_is_not_added_twice(home, install):
     assert (await second.answer({})).step["reason"] == "already_configured"
 
 
-async def test_adding_needs_a_running_bus(home, install):
+@pytest.mark.parametrize("answers", [("by_hand", {"address": 1}), ("search",)])
+async def test_adding_needs_a_running_bus(home, install, answers):
     entry, _ = await install(WaterMeter())
     await home.unload(entry)
-    dialog = await home.add_meter(entry, "by_hand", {"address": 1})
+    dialog = await home.add_meter(entry, *answers)
     assert dialog.step["reason"] == "not_loaded"
 
 
@@ -115,3 +117,34 @@ async def test_a_meter_that_encrypts_asks_for_its_key(home, install):
     await home.until(WATER, "42.0")
     assert not home.issues()
     assert KEY not in str(await home.diagnostics(entry)).upper()
+
+
+@pytest.mark.parametrize(
+    ("before", "after"),
+    [
+        ((), "settings"),
+        (("settings",), {"poll_interval": 60}),
+        (("new_address", "search"), {}),
+        (("replace", "search"), {}),
+        (("replace", "by_hand"), {"id": "20000001"}),
+    ],
+)
+async def test_a_dialog_ends_if_its_meter_was_removed(home, install, before, after):
+    entry, _ = await install(WaterMeter())
+    dialog = await home.reconfigure_meter(entry, TITLE, *before)
+    await home.remove_meter(entry, TITLE)
+    assert (await dialog.answer(after)).step["reason"] == "meter_removed"
+
+
+async def test_a_replacement_that_was_added_meanwhile_is_refused(home, install):
+    entry, bus = await install(WaterMeter())
+    bus.meters = [HeatMeter()]
+    dialog = await home.reconfigure_meter(entry, TITLE, "replace", "search")
+    await home.add_meter(entry, "search", {})
+    bus.meters[0].energy += 1
+    await home.call("button.press", entity_id="button.heat_meter_30000001_read_now")
+    last_seen = home.state("sensor.heat_meter_30000001_last_seen")
+
+    assert (await dialog.answer({})).step["reason"] == "already_configured"
+    await home.reconfigure_meter(entry, "Heat meter 30000001", "settings", {"poll_interval": 900})
+    assert home.state("sensor.heat_meter_30000001_last_seen") == last_seen

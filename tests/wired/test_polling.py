@@ -252,3 +252,16 @@ async def test_unloading_in_mid_request_leaves_nothing_behind(home, install):
     sent = len(bus.frames)
     await home.clock.run(120)
     assert (len(bus.frames), bus.line.client, asyncio.all_tasks()) == (sent, None, tasks)
+
+
+async def test_a_poll_that_falls_due_during_read_now_is_left_out(home, install):
+    meter = WaterMeter()
+    entry, bus = await install(meter)
+    await home.reconfigure_meter(entry, "Water meter 20000001", "settings", {"poll_interval": 100})
+    await home.call("button.press", entity_id=READ_WATER)
+    bus.timed, reads = True, meter.reads
+    await home.clock.run(99.8)
+
+    await home.call("button.press", entity_id=READ_WATER)
+    await home.clock.run(50)
+    assert meter.reads - reads == 1

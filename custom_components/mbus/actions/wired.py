@@ -1,6 +1,5 @@
 """Commands to wired meters: the standard's, and those that products declare."""
 
-import logging
 from collections.abc import Awaitable, Callable, Mapping
 from dataclasses import replace
 from typing import Any
@@ -19,23 +18,13 @@ from ..meters.product import Order
 from ..protocol.frames import ANYONE, parse_long_frame
 from ..typed import parse_hex, parse_id
 from .action import CONFIRM, DEVICE, Action, meter_of
+from .log_filter import hide_secret_data
 
 type Values = Mapping[str, Any]
 
-_SEND_USER_DATA = "send_user_data"
 _ALLOW_SWITCHING = "allow_switching"
-# At debug level these log each action with its data, and raw data may hold a password.
-_ACTION_LOGGERS = ("homeassistant.core", "homeassistant.components.websocket_api.http.connection")
 
-
-def _hide_user_data(record: logging.LogRecord) -> bool:
-    if record.levelno <= logging.DEBUG and _SEND_USER_DATA in record.getMessage():
-        record.msg, record.args = "Left out a message that names %s", (_SEND_USER_DATA,)
-    return True
-
-
-for _name in _ACTION_LOGGERS:
-    logging.getLogger(_name).addFilter(_hide_user_data)
+hide_secret_data()
 
 
 def _action(
@@ -149,7 +138,7 @@ ACTIONS = (
     _action(
         "request_alarm", _request_alarm, {}, is_for_admins=False, response=SupportsResponse.ONLY
     ),
-    _action(_SEND_USER_DATA, _send_user_data, {**_USER_DATA, **CONFIRM}),
+    _action("send_user_data", _send_user_data, {**_USER_DATA, **CONFIRM}),
     _action("factory_reset", _factory_reset, CONFIRM),
     _action("service_mode", _service_mode, CONFIRM),
     *map(_order_action, _ORDERS.values()),

@@ -45,7 +45,7 @@ def _interpret(telegram: Telegram) -> None:
 
 
 def _is_complete(telegram: Telegram) -> bool:
-    has_no_values = telegram.flags["meter_unreachable"] or telegram.flags.get("meter_not_read_yet")
+    has_no_values = any(map(telegram.flags.get, ("meter_unreachable", "meter_not_read_yet")))
     return bool(telegram.module_id) and not telegram.more_follows and not has_no_values
 
 
@@ -74,6 +74,7 @@ _DISCONNECTOR = Switch(
     state=lambda status: _pair_state(0, status),
     command=lambda on: _bit_pair(6, on),
     requested=lambda status: _pair_state(6, status),
+    is_mains=True,
     rest=10,
     confirm_within=30,
     causes=(SIGN_ON_REFUSED, "disconnector_failed", "meter_unreachable"),

@@ -53,6 +53,7 @@ class Switch:
     command: Callable[[bool], Command]
     # What it was last asked for, where it keeps a request that it could not carry out.
     requested: Callable[[int], bool | None] = lambda _: None
+    is_mains: bool = False  # So it is moved only in a meter that is known to be the right one.
     rest: float = 0  # Seconds that it needs between two changes.
     confirm_within: float = 5
     causes: tuple[str, ...] = ()  # Flags that explain a failure, the most telling first.

@@ -15,7 +15,7 @@ async def test_no_command_is_ignored_as_a_repeat(connect, clock, kind, address):
     master, _ = await connect(meter, kind=kind)
     seen = []
     for rate in (1, 2, 3):
-        command = master.send(address(meter), 0x51, bytes([0x0F, 3, rate]), verify=seen.append)
+        command = master.send(address(meter), 0x51, bytes([0x0F, 3, rate]), verify=seen.extend)
         await clock.finish(command)
         assert meter.rate == rate
     assert [id_of(frame) for frame in seen] == [meter.id] * 3
@@ -33,8 +33,8 @@ async def test_a_lost_acknowledgement_does_not_make_the_meter_obey_twice(connect
 
 
 async def test_verify_can_refuse(connect, clock):
-    def refuse(frame):
-        raise LookupError(id_of(frame))
+    def refuse(frames):
+        raise LookupError(id_of(frames[0]))
 
     master, bus = await connect(CMi1020())
     with pytest.raises(LookupError, match="28034063"):
@@ -106,3 +106,14 @@ async def test_a_password_and_its_echo_reach_no_log(connect, clock, kind, caplog
     assert meter.p1 == b"73519264"
     for spelling in ("73519264", "37333531", "37 33 35 31"):
         assert spelling not in caplog.text
+
+
+async def test_a_stalled_event_loop_does_not_garble_the_proof(connect, clock, kind):
+    meter = CMi1020()
+    master, _ = await connect(meter, kind=kind)
+    command = asyncio.create_task(master.send(Target(0), *CUT_MAINS))
+    await clock.until(lambda: meter.reads)
+    await clock.run(0.5)
+    clock.jump(1)
+    await clock.finish(command)
+    assert meter.commands == [CUT_MAINS]

@@ -267,3 +267,16 @@ async def test_factory_reset_that_nothing_confirms(home, install):
     await install(meter)
     meter.obey = lambda *_: False
     assert await failure(act(home, E350, "factory_reset", confirm=True)) == "no_acknowledgement"
+
+
+async def test_meter_that_is_removed_during_a_move_leaves_nothing_behind(home, install):
+    meter = CMi1020(primary=1)
+    entry, bus = await install(meter, address=1)
+    meter.obey = lambda *_: True
+    moving = begin(home, E350, "set_primary_address", address=2)
+    await home.clock.until(lambda: bus.commands)
+    meter.error_flags = 1 << 23
+    home.hass.config_entries.async_remove_subentry(entry, home.subentry(entry, E350).subentry_id)
+
+    assert await failure(home.clock.finish(moving)) == "move_not_obeyed"
+    assert (home.entities(entry), home.issues()) == ([], {})

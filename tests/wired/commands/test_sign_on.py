@@ -108,6 +108,8 @@ async def test_secrets_are_in_no_log_store_or_diagnostics(
     await home.clock.until(lambda: meter.p2)
     assert (await home.clock.finish(socket.receive_json()))["success"]
 
+    assert await refusal(home.call("mbus.decode", response=True, data="68", key=KEY))
+
     diagnostics = await home.diagnostics(entry)
     await home.restart(entry)
     assert "Bus:Handling" in caplog.text
@@ -255,3 +257,13 @@ async def test_refused_display_command(home, install, meter):
 
     meter._sign_on = refuse
     assert await failure(act(home, E350, "display_unit", index=0, unit=1)) == "command_refused"
+
+
+async def test_raw_data_is_not_logged_when_an_action_fails_unwatched(home, install, meter, caplog):
+    await install(meter)
+    meter.dead = True
+    data = {"device_id": home.device(E350).id, "data": f"0F02{KEY}", "confirm": True}
+    await home.hass.services.async_call("mbus", "send_user_data", data)
+    await home.settle()
+    assert "does not answer" in caplog.text
+    assert KEY not in caplog.text

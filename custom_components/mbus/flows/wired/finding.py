@@ -1,6 +1,7 @@
 """The steps that find meters on a bus: for a new bus, for more meters, and for a replacement."""
 
 import asyncio
+from abc import abstractmethod
 from collections.abc import Awaitable, Callable
 from contextlib import AbstractAsyncContextManager
 from typing import Any
@@ -41,17 +42,17 @@ class FindingSteps(FlowHandler[Any, Any, Any]):
     _fault: LinkError | None = None
     _candidates: dict[str, Candidate]
 
+    @abstractmethod
     def bus(self) -> AbstractAsyncContextManager[Master]:
         """The master, for the time of one scan."""
-        raise NotImplementedError
 
     def is_offered(self, candidate: Candidate) -> bool:
         """Whether a meter that was found can be picked."""
         return True
 
+    @abstractmethod
     async def finish(self, picked: list[Candidate]) -> Any:
         """End the flow."""
-        raise NotImplementedError
 
     async def async_step_search(self, user_input: Answers | None = None) -> Any:
         """Find meters by their ids."""
@@ -118,7 +119,7 @@ class FindingSteps(FlowHandler[Any, Any, Any]):
         """Closing the dialog cancels the task, which frees the bus."""
         if not self._scan:
             self._scan = self.hass.async_create_background_task(
-                self._run(how), "M-Bus scan", eager_start=False
+                _run(self.bus(), how), "M-Bus scan", eager_start=False
             )
         if not self._scan.done():
             return self.async_show_progress(
@@ -134,10 +135,6 @@ class FindingSteps(FlowHandler[Any, Any, Any]):
             next_step_id="pick" if self._candidates else "none_found"
         )
 
-    async def _run(self, how: Scan) -> scan.ScanResult:
-        async with self.bus() as master:
-            return await how(master)
-
     def _new_among(self, result: scan.ScanResult) -> dict[str, Candidate]:
         found = map(Candidate.of, result.found)
         return {one.unique_id: one for one in found if self.is_offered(one)}
@@ -148,9 +145,11 @@ class FindingSteps(FlowHandler[Any, Any, Any]):
             raise InputError("id_or_address")
         if address is None:
             meter_id = parse_id(typed)
-            result = await self._run(lambda master: scan.find_by_id(master, meter_id))
+            result = await _run(self.bus(), lambda master: scan.find_by_id(master, meter_id))
         else:
-            result = await self._run(lambda master: scan.scan_primary(master, [int(address)]))
+            result = await _run(
+                self.bus(), lambda master: scan.scan_primary(master, [int(address)])
+            )
         if new := self._new_among(result):
             return next(iter(new.values()))
         if result.found:
@@ -169,3 +168,9 @@ class FindingSteps(FlowHandler[Any, Any, Any]):
         if result.clashes:
             said.append(f"{word(self.hass, 'scan_clashes')} {', '.join(result.clashes)}")
         return "\n\n".join(said)
+
+
+async def _run(bus: AbstractAsyncContextManager[Master], how: Scan) -> scan.ScanResult:
+    """Is given the bus, because a flow cannot end from its progress step if there is none."""
+    async with bus as master:
+        return await how(master)

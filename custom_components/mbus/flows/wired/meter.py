@@ -3,7 +3,13 @@
 from contextlib import AbstractAsyncContextManager, nullcontext
 
 import voluptuous as vol
-from homeassistant.config_entries import SOURCE_RECONFIGURE, ConfigEntryState, SubentryFlowResult
+from homeassistant.config_entries import (
+    SOURCE_RECONFIGURE,
+    ConfigEntryState,
+    ConfigSubentry,
+    SubentryFlowResult,
+)
+from homeassistant.data_entry_flow import AbortFlow
 from homeassistant.helpers import selector
 
 from ...const import CONF_KEY
@@ -38,9 +44,16 @@ class WiredMeterFlow(MeterFlow, FindingSteps):
     _sign_on: SignOnForm | None = None
 
     @property
+    def subentry(self) -> ConfigSubentry:
+        """That of the meter being reconfigured. Ends the flow if it is gone."""
+        if subentry := self._get_entry().subentries.get(self._reconfigure_subentry_id):
+            return subentry
+        raise AbortFlow("meter_removed")
+
+    @property
     def meter(self) -> WiredMeter:
         """The one being reconfigured."""
-        meter: WiredMeter = self.hub.meters[self._reconfigure_subentry_id]
+        meter: WiredMeter = self.hub.meters[self.subentry.subentry_id]
         return meter
 
     async def async_step_user(self, user_input: Answers | None = None) -> SubentryFlowResult:
@@ -54,12 +67,12 @@ class WiredMeterFlow(MeterFlow, FindingSteps):
         return self.async_show_menu(
             step_id="reconfigure",
             menu_options=["settings", *own_steps, "new_address", "replace"],
-            description_placeholders={"name": plain(self._get_reconfigure_subentry().title)},
+            description_placeholders={"name": plain(self.subentry.title)},
         )
 
     async def async_step_settings(self, user_input: Answers | None = None) -> SubentryFlowResult:
         """The interval, and a key for the few wired meters that encrypt."""
-        subentry = self._get_reconfigure_subentry()
+        subentry = self.subentry
         if user_input is None:
             shown = {CONF_POLL_INTERVAL: subentry.data[CONF_POLL_INTERVAL]}
             return show_form(self, "settings", _SETTINGS, shown)
@@ -95,7 +108,8 @@ class WiredMeterFlow(MeterFlow, FindingSteps):
         """A replacement may have the old one's id: a module that was moved to a new meter does."""
         if self.source != SOURCE_RECONFIGURE:
             return candidate.unique_id not in self.added
-        is_same = candidate.unique_id == self._get_reconfigure_subentry().unique_id
+        own = self._get_entry().subentries.get(self._reconfigure_subentry_id)
+        is_same = own is not None and candidate.unique_id == own.unique_id
         return is_same or (self._is_replacing and candidate.unique_id not in self.added)
 
     async def finish(self, picked: list[Candidate]) -> SubentryFlowResult:
@@ -104,13 +118,17 @@ class WiredMeterFlow(MeterFlow, FindingSteps):
             for candidate in filter(self.is_offered, picked):
                 candidate.hand_over(self.hass)
             return self.add_meters([candidate.as_subentry(self.hass) for candidate in picked])
-        [found] = picked
-        if self._is_replacing:
+        [found], meter = picked, self.meter
+        if not self.is_offered(found):  # The meters have changed while the dialog was open.
+            return self.async_abort(reason="already_configured")
+        if not self._is_replacing:
+            meter.move_to(found.target)
+            return self.async_abort(reason="moved")
+        # Polls may have read the same meter since, and an older start would book that use again.
+        if found.unique_id != meter.subentry.unique_id:
             found.hand_over(self.hass)
-            self.meter.replace(found.unique_id, target_data(found.target))
-            return self.async_abort(reason="replaced")
-        self.meter.move_to(found.target)
-        return self.async_abort(reason="moved")
+        meter.replace(found.unique_id, target_data(found.target))
+        return self.async_abort(reason="replaced")
 
     def _offer_ways(self, step: str) -> SubentryFlowResult:
         self.picks_one = True

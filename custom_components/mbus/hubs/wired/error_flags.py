@@ -1,16 +1,15 @@
 """A module's error flags, which stay set until they are cleared."""
 
 import asyncio
-from collections.abc import Callable
 from contextlib import suppress
 from typing import TYPE_CHECKING
 
-from ...decoder import DecodeError, Telegram
+from ...decoder import DecodeError
 from ...links.link import LinkError
 from ...meters.product import SIGN_ON_REFUSED, Command
 
 if TYPE_CHECKING:
-    from .meter import WiredMeter
+    from .meter import Check, WiredMeter
 
 # Seconds that a module gets to pass a command on to its meter.
 PASSING_ON = 3.0
@@ -32,23 +31,27 @@ class ErrorFlags:
 
     async def clear(self) -> None:
         """Clear them all, and show that."""
+        refuse_replacement = self._meter.pin()
         async with self._lock:
+            refuse_replacement()
             await self._clear()
 
-    async def send(
-        self, command: Command, flag: str | None, check: Callable[[Telegram], None] = lambda _: None
-    ) -> None:
+    async def send(self, command: Command, flag: str | None, check: Check = lambda _: None) -> None:
         """Send a command, and raise if `flag` then says that the meter refused it."""
         meter = self._meter
         if not flag:
             await meter.send(command, check)
             return
+        refuse_replacement = meter.pin()
         async with self._lock:
             await meter.read(urgent=True, first_only=True)
+            refuse_replacement()
             if meter.flags.get(flag):  # An old refusal would hide a new one.
                 await self._clear()
+                refuse_replacement()
             await meter.send(command, check)
             await self.look(after=PASSING_ON)
+            refuse_replacement()
             if meter.flags.get(flag):
                 is_password = meter.flags.get(SIGN_ON_REFUSED)
                 raise LinkError(SIGN_ON_REFUSED if is_password else "command_refused")

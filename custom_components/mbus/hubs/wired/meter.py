@@ -2,24 +2,22 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import replace
 from datetime import datetime
-from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from homeassistant.config_entries import ConfigSubentry
 
-from ...const import CONF_KEY
+from ...const import CONF_KEY, CONF_REPLACEMENTS
 from ...decoder import DecodeError, Decoder, Telegram
 from ...descriptions import ButtonDescription
 from ...links.link import LinkError
 from ...links.wired.master import Target
-from ...links.wired.scan import RETRY_DELAY, Found, find_by_id, search
+from ...links.wired.scan import RETRY_DELAY
 from ...meter import Meter, stored_time
 from ...meters.product import STANDARD, Command, Product
 from ...protocol.errors import MissingKeyError, WrongKeyError
 from ...protocol.frames import MAX_PRIMARY, parse_long_frame
-from .candidates import Candidate, take_handed_over
+from .candidates import nameless_id, take_handed_over
 from .controls import Controls
 from .error_flags import ErrorFlags
 from .mover import Mover
@@ -30,6 +28,8 @@ if TYPE_CHECKING:
     from .hub import WiredHub
 
 _KEY_NEEDED = "wired_key_needed"
+
+type Check = Callable[[Telegram], None]  # Raises to keep a command from leaving.
 
 
 class WiredMeter(Meter):
@@ -114,8 +114,6 @@ class WiredMeter(Meter):
         while True:
             moves = await self.mover.settled()
             target = self.target
-            # A module names its meter in a later telegram, so the first cannot clear a doubt.
-            first_only &= not self.stranger
             try:
                 frames = await self.hub.link.read(target, urgent=urgent, first_only=first_only)
             except LinkError:
@@ -123,65 +121,60 @@ class WiredMeter(Meter):
                     raise
             if moves == self.mover.count:  # Otherwise it was asked the old way.
                 break
-        # It may have been removed, moved or replaced while it waited for the bus.
-        if self.is_running and target_data(target) == target_data(self.target):
-            self.take_readout(frames)
+        # It may have been moved or replaced while it waited for the bus.
+        if target_data(target) == target_data(self.target):
+            self.take_readout(frames, first_only=first_only)
 
-    async def send(
-        self, command: Command, check: Callable[[Telegram], None] = lambda _: None
-    ) -> None:
+    def pin(self) -> Callable[[], None]:
+        """For a request that may wait: a check that raises if the meter was replaced since."""
+        replacements = self.subentry.data.get(CONF_REPLACEMENTS)
+
+        def refuse_replacement() -> None:
+            if replacements != self.subentry.data.get(CONF_REPLACEMENTS):
+                raise LinkError("other_meter")
+
+        return refuse_replacement
+
+    async def send(self, command: Command, check: Check = lambda _: None) -> None:
         """Send a command now or never, and only if this very meter is the one that listens.
 
-        `check` gets its first telegram just before the command leaves, and raises to refuse.
+        It is read first. `check` is called when that shows, just before the command leaves.
         """
-        replacements = self._replacements
-        if self.stranger:
-            await self.read_now()
+        refuse_replacement = self.pin()
         await self.mover.settled()
-        if replacements != self._replacements:
-            raise LinkError("other_meter")
-        await self.transmit(command, check)
+        await self.transmit(command, check, refuse_replacement)
 
-    async def transmit(self, command: Command, check: Callable[[Telegram], None]) -> None:
+    async def transmit(
+        self, command: Command, check: Check, refuse_replacement: Callable[[], None]
+    ) -> None:
         """The part of `send` that does not wait for a move to end."""
-        unique_id, product, moves = self.subentry.unique_id, self.product, self.mover.count
+        moves = self.mover.count
+        first_only = not self.module_id  # A module names its meter in a later telegram.
 
-        def verify(frame: bytes) -> None:
-            telegram = self.decode([frame])
+        def verify(frames: list[bytes]) -> None:
             if not self.is_running:
                 raise LinkError("not_connected", name=self.hub.link.name)
             if moves != self.mover.count:
                 raise LinkError("meter_busy")
-            is_unchanged = unique_id == self.subentry.unique_id and product is self.product
-            if not (is_unchanged and self.is_own(telegram)):
-                self.take_readout([frame])
+            refuse_replacement()
+            self.take_readout(frames, first_only=first_only)
+            if self.stranger:
                 raise LinkError("other_meter")
-            check(telegram)
+            check(self.decode(frames))
 
-        await self.hub.link.send(self.target, *command, verify=verify)
+        await self.hub.link.send(self.target, *command, verify=verify, first_only=first_only)
 
-    async def relocate(self) -> bool:
-        """Look for a meter that may have moved, and follow it."""
-        if await self.mover.resume():
-            return True
-        before = self.target
-        if (found := await self.find_module(before)) and before == self.target:
-            self.move_to(found.target)
-        return before != self.target
+    def unique_id_of(self, telegram: Telegram) -> str:
+        """On a wire, a meter that has a name always gives it."""
+        return telegram.identity or nameless_id(self.target.primary)
 
-    async def find_module(self, target: Target) -> Found | None:
-        """Look for a module that has changed its id. Gives `target` with the new one."""
-        master = self.hub.link
-        if not (self.product.changes_id and self.module_id and (mask := target.secondary)):
-            return None
-        for scan in (
-            partial(find_by_id, master, self.module_id, target.baud),
-            partial(search, master, maker=mask.maker, medium=mask.medium, baud=target.baud),
-        ):
-            for found in (await scan()).found:
-                if Candidate.of(found).unique_id == self.subentry.unique_id:
-                    return Found(replace(target, secondary=found.target.secondary), found.frame)
-        return None
+    def hides_meter(self, telegram: Telegram) -> bool:
+        """Whether it is from this module, but stops short of naming the meter that it is in."""
+        return (
+            bool(self.module_id and self.meter_id and not telegram.meter_id)
+            and self.is_own(telegram)
+            and not self.product.is_complete(telegram)
+        )
 
     def decode(self, frames: Sequence[bytes]) -> Telegram:
         """With its key, if it has one."""
@@ -211,8 +204,12 @@ class WiredMeter(Meter):
         """What a developer needs to see."""
         return super().diagnostics() | {"fault": self.poller.fault and str(self.poller.fault)}
 
-    def take_readout(self, frames: Sequence[bytes], at: datetime | None = None) -> None:
-        """Show what it has answered. Raises `DecodeError`."""
+    def take_readout(
+        self, frames: Sequence[bytes], at: datetime | None = None, *, first_only: bool = True
+    ) -> None:
+        """Show what it has answered. Raises `DecodeError` or `LinkError`."""
+        if not self.is_running:
+            return
         try:
             telegram = self.decode(frames)
         except DecodeError as error:
@@ -221,8 +218,16 @@ class WiredMeter(Meter):
                 self.issues.report(_KEY_NEEDED)
             raise
         self.issues.clear(_KEY_NEEDED)
-        self.poller.note_answer()
         self.mover.note_answer(telegram)
+        hides_meter = self.hides_meter(telegram)
+        if hides_meter and telegram.more_follows and not first_only:
+            raise LinkError("bad_frame")
+        self.poller.note_answer()
+        if hides_meter:
+            # It may be in another meter by now, so only the module's own records count.
+            if self.stranger and self.stranger.identity == telegram.identity:
+                return
+            telegram.records = [record for record in telegram.records if not record.meaning.obis]
         if self.take(telegram, frames, at):
             if (primary := parse_long_frame(frames[0]).address) <= MAX_PRIMARY:
                 self._heard_primary = primary

@@ -1,16 +1,18 @@
-"""Commands after which a meter is reached another way, without ever losing it."""
+"""Following a meter that comes to be reached another way, without ever losing it."""
 
 import asyncio
-from collections.abc import AsyncIterator, Callable, Mapping
+from collections.abc import AsyncIterator, Awaitable, Callable, Mapping
 from contextlib import asynccontextmanager, suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from ...decoder import DecodeError, Telegram
 from ...links.link import LinkError
 from ...links.wired.master import Target
-from ...links.wired.scan import RETRY_DELAY
+from ...links.wired.scan import RETRY_DELAY, Found, find_by_id, search
 from ...meters.product import Command
+from .candidates import Candidate
 from .settings import target_data, target_of
 
 if TYPE_CHECKING:
@@ -38,6 +40,9 @@ class Way:
         return telegram.identity in (None, self.unique_id) and self.id in (None, telegram.id)
 
 
+type Plan = Callable[[Telegram], Way]
+
+
 class Mover:
     """From a command's leaving until the meter answers again, both ways are kept.
 
@@ -58,20 +63,25 @@ class Mover:
         return self.count
 
     @asynccontextmanager
-    async def moving(self) -> AsyncIterator[None]:
-        """Keep the meter's polls and commands, and all other moves on the bus, waiting."""
-        meter = self._meter
+    async def moving(self) -> AsyncIterator[Callable[[Command, Plan], Awaitable[bool]]]:
+        """Keep the meter's polls and commands, and all other moves on the bus, waiting.
+
+        Gives the function that makes the move.
+        """
+        meter, refuse_replacement = self._meter, self._meter.pin()
         async with meter.hub.moving:
             if meter.stranger or self.expected:
                 await meter.read_now()
             self.count += 1
             self._is_settled.clear()
             try:
-                yield
+                yield partial(self._move, refuse_replacement)
             finally:
                 self._is_settled.set()
 
-    async def move(self, command: Command, plan: Callable[[Telegram], Way]) -> bool:
+    async def _move(
+        self, refuse_replacement: Callable[[], None], command: Command, plan: Plan
+    ) -> bool:
         """Send a command, and store the way that `plan` gives once the meter answers there.
 
         Raises unless it does. Gives whether the command was acknowledged.
@@ -83,12 +93,12 @@ class Mover:
             meter.hub.store.save_soon()
 
         try:
-            await meter.transmit(command, expect)
+            await meter.transmit(command, expect, refuse_replacement)
         except LinkError:
             if not self.expected:
                 raise
             is_acknowledged = False  # It may have obeyed all the same.
-        if await self.resume():
+        if await self._resume():
             return is_acknowledged
         if not (frames := await self.answer(old)):
             raise LinkError("move_unknown")
@@ -100,14 +110,27 @@ class Mover:
         """The stored way."""
         return Way(self._meter.target, self._meter.subentry.unique_id)
 
-    async def resume(self) -> bool:
+    async def relocate(self) -> bool:
+        """Look for a meter that may have moved, and follow it."""
+        if await self._resume():
+            return True
+        meter, before = self._meter, self._meter.target
+        if (
+            (found := await self._find_module(before))
+            and meter.is_running
+            and before == meter.target
+        ):
+            meter.move_to(found.target)
+        return before != meter.target
+
+    async def _resume(self) -> bool:
         """Try the expected way, if there is one, and store it if the meter answers."""
         if not (way := self.expected):
             return False
         target, frames = way.target, await self.answer(way)
         if not frames and way.may_wander:
             with suppress(LinkError):
-                if found := await self._meter.find_module(target):
+                if found := await self._find_module(target):
                     target, frames = found.target, [found.frame]
         if not (frames and way is self.expected and self._meter.is_running):
             return False
@@ -140,6 +163,20 @@ class Mover:
         """The inverse of `as_stored`."""
         if stored:
             self.expected = Way(**{**stored, "target": target_of(stored["target"], 0)})
+
+    async def _find_module(self, target: Target) -> Found | None:
+        """Look for a module that has changed its id. Gives `target` with the new one."""
+        meter, master = self._meter, self._meter.hub.link
+        if not (meter.product.changes_id and meter.module_id and (mask := target.secondary)):
+            return None
+        for scan in (
+            partial(find_by_id, master, meter.module_id, target.baud),
+            partial(search, master, maker=mask.maker, medium=mask.medium, baud=target.baud),
+        ):
+            for found in (await scan()).found:
+                if Candidate.of(found).unique_id == meter.subentry.unique_id:
+                    return Found(replace(target, secondary=found.target.secondary), found.frame)
+        return None
 
     def _arrive(self, way: Way) -> None:
         self.expected = None

@@ -19,14 +19,14 @@ from .mover import Way
 
 async def set_primary_address(meter: WiredMeter, address: int) -> None:
     """A meter that is read by its id goes on being read so."""
-    async with meter.mover.moving():
+    async with meter.mover.moving() as move:
         old = meter.mover.present
         _refuse_holders(address, (other for other in _others(meter) if other.primary == address))
         await _refuse_occupied(meter, address, Target(primary=address))
         is_nameless = old.unique_id == nameless_id(old.target.primary)
         unique_id = nameless_id(address) if is_nameless else old.unique_id
         way = Way(replace(old.target, primary=address), unique_id, by_primary=True)
-        await meter.mover.move(standard_commands.set_primary_address(address), lambda _: way)
+        await move(standard_commands.set_primary_address(address), lambda _: way)
 
 
 async def set_secondary_address(meter: WiredMeter, id: str) -> None:
@@ -42,23 +42,23 @@ async def set_secondary_address(meter: WiredMeter, id: str) -> None:
             replace(meter.target, secondary=mask and mask._replace(id=id)), renamed.identity, id
         )
 
-    async with meter.mover.moving():
+    async with meter.mover.moving() as move:
         _refuse_holders(id, (other for other in _others(meter) if id in _ids_of(other)))
         await _refuse_occupied(meter, id, Target(secondary=EVERYONE._replace(id=id)))
-        await meter.mover.move(command, plan)
+        await move(command, plan)
 
 
 async def set_baud_rate(meter: WiredMeter, baud: int) -> None:
     """The other meters keep theirs."""
     if is_plain_gateway(meter.hub.link.url):
         raise InputError("baud_fixed")
-    async with meter.mover.moving():
+    async with meter.mover.moving() as move:
         old = meter.mover.present
         way = replace(old, target=_at_baud(meter, old.target, baud))
         # This also shows that the port can do the rate, while the meter still has the old one.
         if await _is_taken(meter, way.target):
             raise InputError("address_in_use", address=_address_of(way.target))
-        await meter.mover.move(standard_commands.set_baud_rate(baud), lambda _: way)
+        await move(standard_commands.set_baud_rate(baud), lambda _: way)
 
 
 async def factory_reset(meter: WiredMeter, reset: FactoryReset) -> None:
@@ -66,7 +66,7 @@ async def factory_reset(meter: WiredMeter, reset: FactoryReset) -> None:
     link = meter.hub.link
     if is_plain_gateway(link.url) and link.baud != reset.baud:
         raise InputError("baud_fixed")
-    async with meter.mover.moving():
+    async with meter.mover.moving() as move:
         old = meter.mover.present
         fresh = _at_baud(meter, Target(primary=reset.primary), reset.baud)
         sharers = [other for other in _others(meter) if other.primary == reset.primary]
@@ -82,7 +82,7 @@ async def factory_reset(meter: WiredMeter, reset: FactoryReset) -> None:
             mask = mask._replace(id=(meter.meter_id or mask.id).zfill(len(mask.id)))
             return Way(replace(fresh, secondary=mask), old.unique_id, may_wander=True)
 
-        is_acknowledged = await meter.mover.move(reset.command, plan)
+        is_acknowledged = await move(reset.command, plan)
         # Where the old way still works, an answer does not show that it has obeyed.
         if not is_acknowledged and await meter.mover.answer(old):
             raise LinkError("no_acknowledgement")

@@ -72,6 +72,7 @@ class Poller:
     async def read(self, *, urgent: bool) -> None:
         """Read the whole meter and start the interval anew. Raises what went wrong."""
         before, self.asked_at = self.asked_at, dt_util.utcnow()
+        self.schedule()  # Or a poll that falls due meanwhile would read it again.
         try:
             await self._read_wherever_it_is(urgent)
         except (LinkError, DecodeError) as fault:
@@ -91,7 +92,7 @@ class Poller:
         except LinkError as fault:
             count = self._failures + 1
             is_due = count.bit_count() == 1 or count % _RAREST_SEARCH == 0
-            if not (fault.cause == "no_answer" and is_due and await self._meter.relocate()):
+            if not (fault.cause == "no_answer" and is_due and await self._meter.mover.relocate()):
                 raise
             await self._meter.read(urgent=urgent)
 

@@ -4,7 +4,7 @@ A module keeps a disconnector request that its meter refused, and acts on it whe
 powered on. The manual does not say whether it also tries again sooner.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 from ...decoder import Telegram
@@ -14,7 +14,7 @@ from ...typed import InputError
 from .error_flags import PASSING_ON
 
 if TYPE_CHECKING:
-    from .meter import WiredMeter
+    from .meter import Check, WiredMeter
 
 
 class HeldRequest(NamedTuple):
@@ -30,23 +30,22 @@ class HeldRequest(NamedTuple):
         return "held_request_on" if self.on else "held_request_off"
 
 
-def held_request(meter: WiredMeter, telegram: Telegram | None = None) -> HeldRequest | None:
-    """According to a telegram, or else to the last readings."""
+def held_request(meter: WiredMeter) -> HeldRequest | None:
+    """According to the last readings."""
     for switch in meter.offers.switches:
         reading = meter.readings.get(switch.source)
-        bits = telegram.value(switch.source) if telegram else reading and reading.value
-        if isinstance(bits, int):
+        if reading and reading.is_present and isinstance(bits := reading.value, int):
             on, state = switch.requested(bits), switch.state(bits)
             if on is not None and on != state:
                 return HeldRequest(switch, on, state)
     return None
 
 
-def holds_only(meter: WiredMeter, known: HeldRequest | None) -> Callable[[Telegram], None]:
+def holds_only(meter: WiredMeter, known: HeldRequest | None) -> Check:
     """A check for `send`, which refuses if there is a request that the person does not know of."""
 
-    def check(telegram: Telegram) -> None:
-        if (held := held_request(meter, telegram)) and held != known:
+    def check(_: Telegram) -> None:
+        if (held := held_request(meter)) and held != known:
             raise InputError(held.cause)
 
     return check
@@ -58,9 +57,9 @@ async def sign_on(
     """Send the secrets, and clear the flag that asked for them."""
     if withdraw and known and known.state is not None:
 
-        def is_still_held(telegram: Telegram) -> None:
+        def is_still_held(_: Telegram) -> None:
             # If the relay has moved since, asking for its old state would move it back.
-            if held_request(meter, telegram) != known:
+            if held_request(meter) != known:
                 raise LinkError("request_changed")
 
         await meter.send(known.switch.command(known.state), is_still_held)

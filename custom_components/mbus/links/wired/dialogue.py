@@ -26,6 +26,8 @@ from .wire import Wire, is_acknowledged, is_clean, is_garbled
 
 MAX_TELEGRAMS = 16
 
+type Verify = Callable[[list[bytes]], None]
+
 
 class Probe(NamedTuple):
     """Who is at an address."""
@@ -44,16 +46,7 @@ class Dialogue:
     async def read(self, *, first_only: bool) -> list[bytes]:
         """The telegrams of one readout. Only the first must succeed."""
         await self._greet()
-        frames = [self._own_frame(await self._request_first())]
-        first = last = outline(frames[0])
-        while last.more_follows and not first_only and len(frames) < MAX_TELEGRAMS:
-            if not (frame := await self._next_telegram(frames)):
-                break
-            last = outline(frame)
-            if last.layout == first.layout or last.address != first.address:
-                break
-            frames.append(frame)
-        return frames
+        return await self._readout(self._own_frame(await self._request_first()), first_only)
 
     async def request_alarm(self) -> bytes | None:
         """The alarm frame, or None if the meter has nothing to report."""
@@ -65,7 +58,7 @@ class Dialogue:
             return None
         raise _failure(heard)
 
-    async def prepare_command(self, verify: Callable[[bytes], None] | None) -> None:
+    async def prepare_command(self, verify: Verify | None, *, first_only: bool) -> None:
         """Prove that one meter listens, and that the next E5 will be its own.
 
         Overlapping E5 look like one, so only a telegram shows that a meter is alone. Bytes keep
@@ -79,9 +72,9 @@ class Dialogue:
             heard = await self._request_first(hear_all=True)
             if _is_collision(heard):
                 raise LinkError("bad_frame")
-            frame = self._own_frame(heard)
+            frames = await self._readout(self._own_frame(heard), first_only)
             if verify:
-                verify(frame)
+                verify(frames)
             # Meters differ in whether reads and commands share an FCB. This resets both.
             await self._greet()
 
@@ -125,6 +118,18 @@ class Dialogue:
 
     async def _request_first(self, *, hear_all: bool = False) -> Heard:
         return await self._request(REQ_UD2 | FCB, self._is_own, hear_all=hear_all)
+
+    async def _readout(self, first_frame: bytes, first_only: bool) -> list[bytes]:
+        frames = [first_frame]
+        first = last = outline(first_frame)
+        while last.more_follows and not first_only and len(frames) < MAX_TELEGRAMS:
+            if not (frame := await self._next_telegram(frames)):
+                break
+            last = outline(frame)
+            if last.layout == first.layout or last.address != first.address:
+                break
+            frames.append(frame)
+        return frames
 
     async def _next_telegram(self, frames: list[bytes]) -> bytes | None:
         def is_next(frame: bytes) -> bool:

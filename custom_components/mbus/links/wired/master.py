@@ -7,7 +7,7 @@ from contextlib import suppress
 from ...protocol.frames import MAX_USER_DATA
 from ..link import STEADY_AFTER, Link, LinkError
 from ..port import Port, is_network, is_plain_gateway, port_name
-from .dialogue import Dialogue, Probe
+from .dialogue import Dialogue, Probe, Verify
 from .target import Target
 from .turns import Priority, Turns
 from .wire import Wire
@@ -57,12 +57,13 @@ class Master(Link):
         ci: int,
         data: bytes = b"",
         *,
-        verify: Callable[[bytes], None] | None = None,
+        verify: Verify | None = None,
+        first_only: bool = True,
     ) -> None:
         """Send a command, now or never.
 
         The meter is read first, to prove that it is alone at its address; only the address that
-        anyone answers needs no proof. `verify` gets that telegram, and raises to refuse.
+        anyone answers needs no proof. `verify` gets those frames, and raises to refuse.
         """
         if len(data) > MAX_USER_DATA:
             raise ValueError(f"a frame holds {MAX_USER_DATA} bytes of data, not {len(data)}")
@@ -71,7 +72,7 @@ class Master(Link):
         async def command(wire: Wire) -> None:
             nonlocal has_left
             dialogue = Dialogue(wire, target)
-            await dialogue.prepare_command(verify)
+            await dialogue.prepare_command(verify, first_only=first_only)
             has_left = True
             try:
                 await dialogue.command(ci, data)

@@ -19,6 +19,8 @@ IDLE_BITS = 33
 # How long after its time an answer is still reckoned with.
 LATE_LIMIT = 1.0
 REMOTE_LATE_LIMIT = 10.0
+# A wait that ends so much too late shows that the event loop was held up.
+STALL = 0.02
 MAX_HEARD = 4 * LONGEST_FRAME
 # What converters make of the line's settling.
 _STRAY_BYTES = bytes.fromhex("00 A5 FC FD FE FF")
@@ -143,18 +145,27 @@ class Wire:
             heard = sort_bytes(self._bytes)
             is_answered = request.is_answered(heard)
             if is_answered and is_clean(heard):
-                end = request.window_end if request.hear_all else -inf
+                if not request.hear_all:
+                    break
+                end = request.window_end
             else:
                 due = request.window_end if is_answered or is_garbled(heard) else request.due
                 end = min(max(due, self.last_heard + self._gap), give_up)
-            if self._now() >= end:
+            if self._now() < end:
+                await self._await_news(end)
+            elif not (end + STALL < self._now() < give_up and await self._catch_up()):
                 break
-            await self._await_news(end)
         self._request = None
         self._bytes = b""
         if not is_answered and not is_garbled(heard):
             self._note_debt(request)
         return heard
+
+    async def _catch_up(self) -> bool:
+        """Whether bytes were waiting to be read."""
+        before = self.last_heard
+        await asyncio.sleep(STALL)
+        return self.last_heard != before
 
     def _note_debt(self, request: _Request) -> None:
         until = request.due + (REMOTE_LATE_LIMIT if self._is_remote else LATE_LIMIT)
