@@ -65,6 +65,32 @@ def test_a_binary_telegram_may_hold_line_ends():
 
 
 @pytest.mark.parametrize(
+    ("data", "telegrams"),
+    [
+        # Noise, and then a line end with something after it that starts like a binary telegram.
+        (b"\x8c\xfd\n" + AWKWARD, [AWKWARD]),
+        (f"{HEX}\n".encode() + AWKWARD, [SHORT, AWKWARD]),
+        (b"\x8c\x44\n" + f"{HEX}\n".encode(), [SHORT]),
+        # Text that has the length and the C field of a binary telegram.
+        (b"3D is starting up\n" + 33 * b"." + b"\xff", []),
+    ],
+    ids=["noise first", "text first", "noise like a start", "text like a telegram"],
+)
+def test_a_mix_of_text_and_binary_is_read_alike_wherever_it_is_split(data, telegrams):
+    events = parse(TextParser(), data)
+    assert [each.telegram for each in events if isinstance(each, Reception)] == telegrams
+    for at in range(len(data)):
+        assert parse(TextParser(), data[:at], data[at:]) == events
+
+
+@settings(derandomize=True, deadline=None, max_examples=200)
+@given(st.lists(st.sampled_from([AWKWARD, LONG, HEX.encode(), b"\n", b"\xff", b"3D"]), max_size=8))
+def test_any_mix_is_read_alike_byte_by_byte(parts):
+    data = b"".join(parts)
+    assert parse(TextParser(), *(bytes([byte]) for byte in data)) == parse(TextParser(), data)
+
+
+@pytest.mark.parametrize(
     ("text", "cause"),
     [
         (RTL.replace("1;1;1", "1;1;0") + HEX, "reports this telegram as damaged"),

@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections.abc import Iterator
 
 from ...protocol.errors import MalformedError, UnsupportedError
 from ...protocol.radio_frames import LINK_HEADER, strip_crcs, with_length
@@ -15,6 +16,7 @@ _RTL_WMBUS = re.compile(r".*[TCS]1;([01]);([01]);(.*)")  # The last start: never
 _FILLER = re.compile(r"0[xX]|[ \t_|:-]")
 _HEX = re.compile(r"[0-9a-fA-F]+")
 _NOT_TEXT = re.compile(rb"[^\t\n\r -~]")
+_LINE_END = ord("\n")
 _WEAKEST_SIGNAL = -150
 _CRC_SIZE = 2
 _TWO_BLOCKS = 0x80  # From this L on, a format B frame has two CRCs.
@@ -61,16 +63,36 @@ class TextParser(SeparatedParser):
     longest = LONGEST_LINE
 
     def _scan(self, *, ended: bool) -> list[Event]:
-        # A binary telegram may hold line ends. It comes alone, so its end is the stream's.
-        if not ended and (self.held <= LINK_HEADER or _is_binary(self._buffer)):
-            return []
-        if _is_binary(self._buffer) and isinstance(event := self._parse(self._buffer), Reception):
-            self._buffer = b""
-            return [event]
-        return super()._scan(ended=ended)
+        # A binary telegram may hold line ends. It comes last, so its end is the stream's.
+        data, rest, last = self._buffer, b"", []
+        for tail in filter(_may_be_binary, _last_lines(data)):
+            if not ended:
+                self._buffer, rest = data.removesuffix(tail), tail
+                break
+            if _is_binary(tail) and isinstance(event := event_in(tail), Reception):
+                self._buffer, last = data.removesuffix(tail), [event]
+                break
+        events = super()._scan(ended=ended)
+        self._buffer += rest
+        return [*events, *last]
 
     def _parse(self, piece: bytes) -> Event | None:
         return event_in(piece)
+
+
+def _last_lines(data: bytes) -> Iterator[bytes]:
+    """All from each start of a line on, where that is no longer than a frame."""
+    for start in range(max(len(data) - LONGEST_FRAME, 0), len(data)):
+        if not start or data[start - 1] == _LINE_END:
+            yield data[start:]
+
+
+def _may_be_binary(data: bytes) -> bool:
+    """Once this is false, no more bytes make it true. So a split makes no difference."""
+    if len(data) > 1 and data[1] not in METER_C_FIELDS:
+        return False
+    end = data.find(_LINE_END, LINK_HEADER)
+    return end < 0 or _NOT_TEXT.search(data, 0, end) is not None
 
 
 def _is_binary(data: bytes) -> bool:
