@@ -121,6 +121,16 @@ async def test_a_clear_tail_counts_but_never_for_what_comes_encrypted(home, radi
     assert home.state(VOLUME) == "123.456"
 
 
+@pytest.mark.parametrize("blocks", [0, 15], ids=["none", "all"])
+async def test_a_clear_tail_is_known_where_the_blocks_are_not_counted(home, radio, blocks):
+    meter = await radio.add(Transmitter(key=KEY), KEY)
+    meter.records, meter.clear_records = [integer("02 5B", 22)], [bcd("0C 13", 123_500)]
+    telegram = meter.telegram()
+    await radio.send(telegram[:13] + bytes([blocks << 4]) + telegram[14:])
+    assert home.state("sensor.water_meter_20000001_flow_temperature") == "22"
+    assert home.state(VOLUME) == "123.456"
+
+
 async def test_a_replay_is_dropped_also_after_a_restart(home, radio):
     meter = Transmitter(key=KEY, mode=7)
     old = meter.telegram()
@@ -144,6 +154,34 @@ async def test_a_counter_that_really_restarted_is_accepted_in_a_repair(home, rad
     await radio.send(meter)
     assert home.state(VOLUME) == "123.6"
     assert not home.issues()
+
+
+async def test_a_meter_whose_counter_stands_still_needs_no_repair(home, radio):
+    meter = Transmitter(key=KEY, mode=7)
+
+    def telegram(counter=7):
+        meter.counter = counter - 1
+        return meter.telegram()
+
+    await radio.add(telegram(), KEY, meter.id)
+    for meter.volume in (123.5, 123.6):
+        for _ in range(4):
+            await radio.send(telegram(), after=120)
+        assert (home.state(VOLUME), home.issues()) == (str(meter.volume), {})
+        await home.restart(radio.entry)
+    meter.volume = 123.55
+    await radio.keep_sending(telegram(counter=6))
+    assert (home.state(VOLUME), list(home.issues())) == ("123.6", ["wireless_old_counter"])
+
+
+async def test_the_newest_telegram_again_is_dropped_without_a_repair(home, radio):
+    """Accepting its counter would change nothing, and the repair would be back at once."""
+    newest = await radio.add(Transmitter(key=KEY, mode=7).telegram(), KEY, "20000001")
+    seen = home.state(LAST_SEEN)
+    for _ in range(2):
+        await radio.keep_sending(newest)
+        assert (home.state(LAST_SEEN), home.issues()) == (seen, {})
+        await home.restart(radio.entry)
 
 
 @pytest.mark.parametrize("key", [None, KEY])

@@ -21,6 +21,15 @@ async def test_a_new_meter_shows_its_last_telegram_at_once(home, radio):
     assert {"ABC-20000001-07_volume", "ABC-20000001-07_signal_strength"} <= unique_ids
 
 
+async def test_use_from_before_a_meter_was_added_is_not_booked(history, home, radio):
+    """Its rarer layout was last heard a week ago."""
+    meter = Transmitter(volume=103)
+    await radio.send(meter.wrap(bcd("0C 13", 100_000) + integer("02 5B", 21)))
+    await radio.wait(7 * 24 * HOUR)
+    await radio.add(meter)
+    assert (float(home.state(VOLUME)), await history.booked(VOLUME)) == (103, 0)
+
+
 @pytest.mark.parametrize("wrong", [0, 98_765.432])
 async def test_one_wrong_total_is_not_booked(history, home, radio, wrong):
     meter = await radio.add(Transmitter(volume=100))

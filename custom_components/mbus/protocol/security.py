@@ -83,7 +83,7 @@ def open_payload(envelope: Envelope, key: bytes | None) -> Opened:
         raise UnsupportedError(f"security mode {mode} is not supported", envelope.address)
     if mode == 7:
         payload = _after_extension(envelope)
-    size = _encrypted_size(envelope.header, payload)
+    size = encrypted_size(envelope.header, payload)
     if len(payload) == size + _CRC_SIZE and size:
         # No reading fits in two bytes: this is the last link CRC, which some receivers leave.
         payload = payload[:size]
@@ -99,7 +99,8 @@ def open_payload(envelope: Envelope, key: bytes | None) -> Opened:
     return Opened(payload)
 
 
-def _encrypted_size(header: Header, payload: bytes) -> int:
+def encrypted_size(header: Header, payload: bytes) -> int:
+    """How many of a radio payload's bytes are encrypted. Those after them are clear."""
     blocks = header.encrypted_blocks
     if blocks == _ALL_BLOCKS or (not blocks and header.security_mode == 5):
         blocks = len(payload) // BLOCK

@@ -18,7 +18,7 @@ from .heard import Arrival, Heard
 from .settings import CONF_SILENCE_LIMIT
 from .silence import HOUR, Silence
 from .troubles import Troubles
-from .trust import Reader
+from .trust import CopyError, Reader
 from .worth import gives_reading
 
 if TYPE_CHECKING:
@@ -48,6 +48,7 @@ class WirelessMeter(Meter):
         self._was_silent = False
         self._last_reading: datetime | None = None
         self._is_behind = True  # What was heard before may now give more.
+        self._is_catching_up = False
         self._not_understood: str | None = None
 
     @property
@@ -63,6 +64,8 @@ class WirelessMeter(Meter):
 
     def publish(self) -> None:
         """Show the present state."""
+        if self._is_catching_up:
+            return
         self._was_silent = self.is_silent
         if self._rssi is not None and not self.is_described(SensorDescription, _SIGNAL):
             self.describe(self._signal_sensor())
@@ -87,9 +90,15 @@ class WirelessMeter(Meter):
         named = self.hub.heard.named(self.subentry.unique_id)
         ours = (heard for heard in named if self.hub.meter_at(heard.address) is self)
         self.heard = next(ours, self.heard)
-        for arrival in self.heard.arrivals if self.heard else ():
-            if not self._last_reading or arrival.time > self._last_reading:
-                self._receive(arrival)
+        # A rare layout may be weeks old. If its total were shown, those weeks would be booked now.
+        self._is_catching_up = True
+        try:
+            for arrival in self.heard.arrivals if self.heard else ():
+                if not self._last_reading or arrival.time > self._last_reading:
+                    self._receive(arrival)
+        finally:
+            self._is_catching_up = False
+        self.publish()
 
     def reconfigure(self) -> None:
         """Follow the subentry."""
@@ -133,6 +142,8 @@ class WirelessMeter(Meter):
         self._rssi = self._rssi if arrival.rssi is None else arrival.rssi
         try:
             telegram = self._reader.read(arrival.data, self._key)
+        except CopyError:
+            return
         except DecodeError as error:
             self._note_trouble(type(error))
             self._not_understood = str(error)

@@ -7,7 +7,7 @@ from typing import Any
 from ...decoder import DecodeError, Decoder, Telegram
 from ...protocol.envelope import parse_envelope
 from ...protocol.radio_frames import with_length
-from ...protocol.security import BLOCK
+from ...protocol.security import encrypted_size
 from ...readings import MAX_READINGS
 
 _MODE_WITHOUT_MAC = 5
@@ -18,7 +18,11 @@ class NotEncryptedError(DecodeError):
 
 
 class ReplayError(DecodeError):
-    """Its counter has been used before."""
+    """Its counter is lower than one that has been taken."""
+
+
+class CopyError(DecodeError):
+    """It may be the newest telegram once more, which tells nothing and does no harm."""
 
 
 class Reader:
@@ -30,6 +34,7 @@ class Reader:
         self._decoder = Decoder(stored["layouts"])
         self.counter = None if stored["counter"] is None else int(stored["counter"])
         self._sealed = set(map(str, stored["sealed"]))  # The records that come encrypted.
+        self._newest: bytes | None = None  # What the MAC covered, at the present counter.
 
     def as_stored(self) -> dict[str, Any]:
         """Plain JSON."""
@@ -47,11 +52,18 @@ class Reader:
         if not telegram.is_decrypted:
             raise NotEncryptedError("the key did not open this telegram")
         if telegram.counter is not None:
-            if self.counter is not None and telegram.counter <= self.counter:
-                raise ReplayError("the telegram's counter is not new")
-            self.counter = telegram.counter
+            self._check_counter(telegram.counter, parse_envelope(data).body)
         self._distrust_tail(telegram, data, key)
         return telegram
+
+    def _check_counter(self, counter: int, message: bytes) -> None:
+        """Some meters never count on. Only they can make two messages with the same counter."""
+        if self.counter is not None and counter < self.counter:
+            raise ReplayError("the telegram's counter is old")
+        before, self._newest = self._newest, message
+        if counter == self.counter and before in (None, message):
+            raise CopyError("the telegram is not new")
+        self.counter = counter
 
     def _distrust_tail(self, telegram: Telegram, data: bytes, key: bytes) -> None:
         """Anybody can add clear records to a recorded telegram of mode 5.
@@ -72,7 +84,7 @@ class Reader:
 
 def _tail_size(data: bytes) -> int:
     envelope = parse_envelope(data)
-    header = envelope.header
-    if header.security_mode != _MODE_WITHOUT_MAC or not header.encrypted_blocks:
+    header, payload = envelope.header, envelope.payload
+    if header.security_mode != _MODE_WITHOUT_MAC:
         return 0
-    return max(len(envelope.payload) - BLOCK * header.encrypted_blocks, 0)
+    return max(len(payload) - encrypted_size(header, payload), 0)
