@@ -233,3 +233,35 @@ async def test_nothing_is_kept_or_sent_later_of_a_command_during_an_outage(home,
     await site.back_online()
     await site.transmit()
     assert home.state(FATE) == "unknown"
+
+
+@pytest.mark.parametrize("removed", [None, "before", "after"])
+async def test_a_command_never_goes_to_the_module_that_took_over_a_name(home, start, removed):
+    """The Things Stack addresses a device by its name, which a successor can be given."""
+    site = await start(CMi4110)
+    successor = CMi4130(name=site.module.name)
+    site.server.modules = [successor]
+    if removed == "before":
+        await home.remove_meter(site.entry, CELLAR_TITLE)
+    await site.transmit()
+    if removed == "after":
+        await home.remove_meter(site.entry, CELLAR_TITLE)
+    if removed:
+        await home.add_meter(site.entry, {"dev_eui": site.module.dev_eui})
+    await home.restart(site.entry)
+    with refused("downlink_no_route"):
+        await home.call("select.select_option", entity_id=FORMAT, option="compact")
+    await site.transmit()
+    assert successor.heard == []
+
+
+async def test_a_correction_that_could_not_be_sent_can_be_tried_again(home, start):
+    site = await start(CMi4130, 0x13, ahead=7)
+    await report_clock(site)
+    await site.broker.stop()
+    await home.until(INTERVAL, "unavailable")
+    with refused("connection_lost"):
+        await home.call(SHIFT, device_id=site.device_id, seconds=-420)
+    await site.broker.start()
+    await site.back_online()
+    await site.command("button.press", entity_id=CORRECT)

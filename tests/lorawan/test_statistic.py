@@ -208,7 +208,7 @@ async def test_an_uplink_of_unknown_age_is_not_booked(scheduled, home):
         ((5000, 0, 5010), {"12": 0, "14": 10}),
         ((5000, 98765432, 5010), {"12": 0, "14": 10}),
         ((0, 300, 310), {"13": 0, "14": 10}),
-        ((5000, 3, 5, 9), {"12": 0, "14": 2, "15": 4}),
+        ((5000, 3, 5, 9), {"12": 0, "15": 6}),
         ((99999995, 5), {"12": 0, "13": 10}),
     ],
     ids=["zero", "wild", "zero first", "reset", "roll-over"],
@@ -240,6 +240,16 @@ async def test_a_replaced_meter_and_then_a_lost_store(scheduled, home, hass_stor
     await home.load(meter.site.entry)
     await meter.show(17, 0, start + 7)
     assert await meter.rows() == {"12": 0, "13": 10, "14": 0, "15": 2, "17": 5}
+
+
+@pytest.mark.parametrize(("readings", "used"), [((0, 7, 9), 9), ((0, 400, 402, 405), 5)])
+async def test_a_new_meter_that_first_sends_zero(scheduled, home, readings, used):
+    meter = await scheduled()
+    await meter.show(13, 5000)
+    meter.module.meter.id = 22222222
+    await home.reconfigure_meter(meter.site.entry, CELLAR_TITLE, {"dev_eui": EUI})
+    await meter.show(14, *readings)
+    assert sum((await meter.rows()).values()) == used
 
 
 async def test_adjusting_or_deleting_it_books_no_step(scheduled, home):

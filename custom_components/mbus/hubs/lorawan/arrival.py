@@ -1,13 +1,13 @@
 """An uplink on its way from the link to a meter."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from typing import Self
 
 from homeassistant.util import dt as dt_util
 
 from ...decoder import DecodeError, Decoder, Telegram
-from ...links.lorawan import Uplink
+from ...links.lorawan import Route, Uplink
 
 # An uplink that the server dates further back than this, and did not retain, shows a wrong clock.
 _LONGEST_DELAY = timedelta(days=1)
@@ -29,6 +29,10 @@ class Arrival:
         except DecodeError:
             telegram = None
         return cls(uplink, telegram, dt_util.utcnow())
+
+    def routed(self, route: Route | None) -> Self:
+        """The same, with what is now known of where downlinks go."""
+        return replace(self, uplink=replace(self.uplink, route=route))
 
     @property
     def meter_id(self) -> str | None:

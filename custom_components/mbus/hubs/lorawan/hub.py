@@ -12,7 +12,7 @@ from homeassistant.exceptions import ConfigEntryAuthFailed, ConfigEntryNotReady
 
 from ...errors import failure
 from ...hub import Hub, MBusConfigEntry
-from ...links.lorawan import Downlink, Freshness, LorawanLink, Uplink
+from ...links.lorawan import Downlink, Freshness, LorawanLink, Route, Uplink
 from ...meters.cmi41xx import UPLINK_PORTS, is_elvaco
 from .arrival import Arrival
 from .meter import LorawanMeter
@@ -73,7 +73,8 @@ class LorawanHub(Hub[LorawanLink, LorawanMeter]):
         """Add, update and drop meters, and remember each DevEUI so that it is added only once."""
         for key, meter in self.meters.items():
             if key not in self.entry.subentries and meter.latest:
-                self._keep(Heard(meter.latest, meter.state.freshness))
+                latest = meter.latest.routed(meter.state.route)
+                self._keep(Heard(latest, meter.state.freshness))
         super().follow_subentries(states)
         self.by_eui = {meter.dev_eui: meter for meter in self.meters.values()}
         for dev_eui in self.by_eui.keys() & self.heard.keys():
@@ -108,6 +109,8 @@ class LorawanHub(Hub[LorawanLink, LorawanMeter]):
 
     def _receive(self, uplink: Uplink) -> None:
         self.issues.clear(_PROTOBUF)
+        if uplink.route:
+            self._take_from_others(uplink.route)
         if uplink.port not in UPLINK_PORTS:
             return
         if meter := self.by_eui.get(uplink.dev_eui):
@@ -119,6 +122,16 @@ class LorawanHub(Hub[LorawanLink, LorawanMeter]):
                     heard.arrival = arrival
                 self._keep(heard)
                 self._add_if_new(uplink.dev_eui, heard.arrival.meter_id)
+
+    def _take_from_others(self, route: Route) -> None:
+        """The Things Stack's topics hold a device's name, which a successor can be given."""
+        for meter in self.meters.values():
+            if route.displaces(meter.state.route):
+                meter.state.route = None
+                self.store.save_soon()
+        for heard in self.heard.values():
+            if route.displaces(heard.arrival.uplink.route):
+                heard.arrival = heard.arrival.routed(None)
 
     def _keep(self, heard: Heard) -> None:
         dev_eui = heard.arrival.uplink.dev_eui

@@ -114,7 +114,7 @@ class Statistic:
     def _book(self, readout: Readout, rows: dict[datetime, StatisticData]) -> None:
         energy, total = readout.energy, self._total
         # A zero is what many meters send when they have nothing to say: no base for a sum.
-        if not energy.value and (not total or total.is_replaced):
+        if not energy.value and not total:
             return
         if not total:
             if readout.is_scheduled:
@@ -123,9 +123,9 @@ class Statistic:
                 _add_row(self._total, readout.time, rows)
             return
         if readout.midnight and (time := _missed_midnight(total, readout.midnight, readout)):
-            suspect = total.suspect
+            suspects = total.suspects
             if not _take(total, readout.midnight, time, rows):
-                total.suspect = suspect  # An uplink is not its own second opinion.
+                total.suspects = suspects  # An uplink is not its own second opinion.
         _take(total, energy, readout.time, rows)
 
     def _metadata(self) -> StatisticMetaData:
@@ -160,12 +160,12 @@ def _take(
     total: Total, energy: Energy, time: datetime, rows: dict[datetime, StatisticData]
 ) -> bool:
     """Book a reading, if it is later than all before it and the guard lets it pass."""
-    if time.timestamp() <= (total.suspect.time if total.suspect else total.seen):
+    if time.timestamp() <= (total.suspects[-1].time if total.suspects else total.seen):
         return False
     total.take(energy.value, time.timestamp(), energy.rule)
-    if not total.suspect:
+    if not total.suspects:
         _add_row(total, time, rows)
-    return not total.suspect
+    return not total.suspects
 
 
 def _add_row(total: Total, time: datetime, rows: dict[datetime, StatisticData]) -> None:

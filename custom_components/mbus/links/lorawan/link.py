@@ -39,6 +39,14 @@ class LorawanLink(Link):
         self._topics = topics
         self._downlinks: deque[Downlink] = deque(maxlen=FOLLOWED_DOWNLINKS)
 
+    def usable(self, route: Route | None) -> Route:
+        """The route, if a downlink can go along it now. Otherwise raises `LinkError`."""
+        if route is None or route.dialect not in DIALECTS:
+            raise LinkError("downlink_no_route", name=self.name)
+        if not self.is_open:
+            raise LinkError("connection_lost", name=self.name)
+        return route
+
     async def send(
         self, route: Route | None, payload: bytes, *, confirmed: bool = True
     ) -> Downlink:
@@ -47,10 +55,7 @@ class LorawanLink(Link):
         A server may repeat a confirmed downlink until it is acknowledged, so what must not
         happen twice goes unconfirmed. The result changes in place before each `on_fate`.
         """
-        if route is None or route.dialect not in DIALECTS:
-            raise LinkError("downlink_no_route", name=self.name)
-        if not self.is_open:
-            raise LinkError("connection_lost", name=self.name)
+        route = self.usable(route)
         downlink = Downlink(str(uuid.uuid4()), route.dev_eui, confirmed)
         self.follow(downlink)  # The server may answer before `publish` returns.
         try:

@@ -13,6 +13,10 @@ class Route(NamedTuple):
     dialect: str
     topic: str
 
+    def displaces(self, other: Route | None) -> bool:
+        """Whether what is sent along another device's route would now reach this one."""
+        return other is not None and other.topic == self.topic and other.dev_eui != self.dev_eui
+
 
 @dataclass(frozen=True, slots=True)
 class Uplink:
