@@ -25,12 +25,15 @@ def states(rule, first, *readings, every=30):
     ("rule", "readings", "shown"),
     [
         pytest.param(ENERGY, [100, 300, 300], [100, 300], id="a large step that is confirmed"),
-        pytest.param(ENERGY, [100, 0, 5, 100.1, 100.2], [100, 105, 105, 100.2], id="two faults"),
-        pytest.param(ENERGY, [100, 9e3, 9001, 100.1, 100.2], [100, 101, 101, 100.2], id="detour"),
+        pytest.param(ENERGY, [100, 0, 5, 100.1, 100.2], [100, 100, 100.1, 100.2], id="two faults"),
+        pytest.param(ENERGY, [9, 9e3, 9001, 9002, 10, 11], [9, 9, 11, 11, 11], id="detour"),
+        pytest.param(ENERGY, [100, 9e3, 18e3, 100.1], [100, 100, 100.1], id="rising wild values"),
+        pytest.param(ENERGY, [99_999.2, 83_239.8], [99_999.2], id="no roll-over of fewer bits"),
+        pytest.param(ENERGY, [0, 400, 401, 402], [0, 0, 2], id="a first zero that was no reading"),
         pytest.param(ENERGY, [100, 5e3, 9e5, 100.1], [100, 100, 100.1], id="unlike wild values"),
-        pytest.param(ENERGY, [970, 1, 2], [970, 971], id="no roll-over far from the end"),
+        pytest.param(ENERGY, [970, 1, 2, 3], [970, 970, 972], id="no roll-over far from the end"),
         pytest.param(ENERGY, [2147483.647, -2147483.647], [2147483.649], id="a sign bit"),
-        pytest.param(NET, [5, 0, 0], [5, 0], id="a net register that stops at zero"),
+        pytest.param(NET, [5, 0, 0, -1], [5, 5, -1], id="a net register at zero"),
         pytest.param(NET, [500, 0, 0, 499], [500, 500, 499], id="zeros in a net register"),
         pytest.param(ALLOCATOR, [900, 0, 901], [900, 901], id="an allocator's zero"),
         pytest.param(ALLOCATOR, [900, 0, 0, 2], [900, 0, 2], id="an allocator's new year"),
@@ -40,9 +43,14 @@ def test_states(rule, readings, shown):
     assert states(rule, *readings) == shown
 
 
-def test_a_large_consumer_is_delayed_once():
-    readings = [1000 + 900 * hour for hour in range(6)]
-    assert states(ENERGY, *readings, every=3600) == [1000, *readings[2:]]
+def test_a_large_consumer_is_delayed_only_at_first():
+    readings = [1000 + 900 * hour for hour in range(8)]
+    assert states(ENERGY, *readings, every=3600) == [1000, 1000, 1000, *readings[4:]]
+
+
+@pytest.mark.parametrize(("rule", "wrong"), [(ENERGY, 6000), (NET, 0)])
+def test_a_fault_that_lasts_for_days_is_never_taken(rule, wrong):
+    assert set(states(rule, 700, *[wrong] * 100, every=3600)) == {700}
 
 
 def test_a_register_that_moves_once_a_month_is_booked():

@@ -49,7 +49,8 @@ class Reading:
             step = self._in_own_unit(float(record.meaning.scale), record.meaning) or 0
             self.total = self.total or Total([Point(number, now, self._lost_offset)], now)
             self.total.take(number, now, quantities.rule(self.meaning, medium, step))
-            self.value = self.total.value
+            if not self.total.suspects:  # After a power cut, the stored value may be behind.
+                self.value = self.total.value
 
     def spare(self) -> dict[str, Any] | None:
         """What must survive the loss of the store, or the history would book a step."""

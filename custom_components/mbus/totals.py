@@ -5,13 +5,14 @@ It is the register's reading plus an offset:
 
 - A step that a household could have used in the time is taken at once.
 - Any other reading is a suspect, and changes nothing until the next one agrees with it.
-- If it is then still not credible as use, the register was reset or set, and the offset takes
-  up the step.
+- If it is then still not credible as use, and the register goes on counting from there, it was
+  reset or set, and the offset takes up the step.
 - The last few readings are remembered, so that a wrong step is undone when the truth returns.
 """
 
 from dataclasses import dataclass
 from decimal import Decimal
+from itertools import pairwise
 from typing import Any, NamedTuple, Self
 
 REMEMBERED = 4
@@ -19,8 +20,9 @@ REMEMBERED = 4
 CACHE_HOURS = 1
 # How many times the usual allowance is still booked, once a second reading agrees.
 CREDIBLE = 10
-# Two steps in a row whose paces are within this factor show a large consumer.
-ALIKE = 3
+# A large consumer shows in so many steps in a row, whose paces are within a factor of each other
+# and within a multiple of a household's.
+STEADY_STEPS, ALIKE, LARGEST = 4, 3, 100
 # Where registers start again, in counts.
 _CAPACITIES = (*(10**digits for digits in range(6, 13)), 2**16, 2**24, 2**32)
 
@@ -50,7 +52,7 @@ class Total:
 
     points: list[Point]
     seen: float  # When the last point was last confirmed.
-    suspect: Point | None = None
+    suspects: tuple[Point, ...] = ()  # The last few different ones.
     is_replaced: bool = False  # The next reading comes from another meter.
 
     @property
@@ -75,17 +77,20 @@ class Total:
         if self.is_replaced:
             self.points, self.is_replaced = [self._rebased(new, rule)], False
         elif not (basis := self._ordinary(new, rule) or self._confirmed(new, rule)):
-            self.suspect = new
+            # A fault that repeats itself must not grow more credible with time.
+            if not self.suspects or reading != self.suspects[-1].reading:
+                self.suspects = (*self.suspects, new)[1 - STEADY_STEPS :]
             return
         elif not _is_coarser(self.last, new, rule):
             point = basis._replace(reading=reading, time=now)
             if (reading, point.offset) != (self.last.reading, self.last.offset):
                 self.points = [*self.points, point][-REMEMBERED:]
-        self.seen, self.suspect = now, None
+        self.seen, self.suspects = now, ()
 
     def _ordinary(self, new: Point, rule: Rule) -> Point | None:
         """The point whose offset a reading takes, if it needs no second opinion."""
-        last = self.last._replace(time=self.seen)
+        # Hours of wrong readings are no outage: sooner or later one would fit into that.
+        last = self.last._replace(time=self.suspects[-1].time if self.suspects else self.seen)
         if new.reading == 0 and abs(last.reading) > rule.step:
             return None  # What many meters send when they have nothing to say.
         if _follows(last, new, rule) or _is_coarser(last, new, rule):
@@ -94,21 +99,29 @@ class Total:
 
     def _confirmed(self, new: Point, rule: Rule) -> Point | None:
         """The point whose offset a reading takes, if it bears out the suspect."""
-        if not (suspect := self.suspect):
+        if not self.suspects:
             return None
-        last = self.last._replace(time=self.seen)
+        last, suspect = self.last._replace(time=self.seen), self.suspects[-1]
         if not _follows(suspect._replace(pace=last.pace), new, rule):
-            slower, faster = sorted((_pace(last, suspect), _pace(suspect, new)))
-            return last._replace(pace=2 * faster) if 0 < faster < ALIKE * slower else None
+            return _large_consumer([last, *self.suspects, new], rule)
+        # A fault can repeat itself, but only a working register counts on.
+        has_moved = new.reading != suspect.reading
+        if not (has_moved or new.reading or rule.restarts):
+            return None
         if origins := [point for point in self.points if _follows(point, suspect, rule)]:
             return min(origins, key=lambda point: abs(suspect.reading - point.reading))
-        if 0 < suspect.reading - last.reading <= CREDIBLE * _allowance(last, suspect, rule):
+        credible = CREDIBLE * _allowance(last if has_moved else suspect, suspect, rule)
+        # A first zero may have been no reading, and then this step is the meter's whole life.
+        if last.reading and 0 < suspect.reading - last.reading <= credible:
             return last
         if rolled := _rolled_over(last, suspect, rule):
             return rolled
-        # A fault can repeat itself, but only a working register counts on.
-        has_moved = new.reading != suspect.reading
-        return self._rebased(suspect, rule) if has_moved or rule.restarts else None
+        if rule.restarts:
+            return self._rebased(suspect, rule)
+        if not has_moved or len(self.suspects) == 1:
+            return None
+        first = self.suspects[-2]._replace(pace=last.pace)
+        return self._rebased(first, rule) if _follows(first, suspect, rule) else None
 
     def _rebased(self, new: Point, rule: Rule) -> Point:
         offset = 0 if rule.restarts else _exact_sum(self.value, -new.reading)
@@ -119,7 +132,7 @@ class Total:
         return {
             "points": [list(point) for point in self.points],
             "seen": self.seen,
-            "suspect": self.suspect and list(self.suspect),
+            "suspects": [list(point) for point in self.suspects],
             "is_replaced": self.is_replaced,
         }
 
@@ -127,8 +140,8 @@ class Total:
     def from_dict(cls, stored: dict[str, Any]) -> Self:
         """The inverse of `as_dict`."""
         first, *others = map(_point, stored["points"])
-        suspect = _point(stored["suspect"]) if stored["suspect"] else None
-        return cls([first, *others], float(stored["seen"]), suspect, bool(stored["is_replaced"]))
+        suspects = tuple(map(_point, stored["suspects"]))
+        return cls([first, *others], float(stored["seen"]), suspects, bool(stored["is_replaced"]))
 
 
 def _point(stored: list[float]) -> Point:
@@ -153,6 +166,14 @@ def _follows(before: Point, after: Point, rule: Rule) -> bool:
     return -fall <= after.reading - before.reading <= allowance
 
 
+def _large_consumer(points: list[Point], rule: Rule) -> Point | None:
+    """The first point with a higher pace, if all steps from it are alike."""
+    paces = [_pace(*step) for step in pairwise(points)]
+    limit = min(ALIKE * min(paces), LARGEST * rule.pace)
+    is_steady = len(paces) == STEADY_STEPS and 0 < max(paces) < limit
+    return points[0]._replace(pace=2 * max(paces)) if is_steady else None
+
+
 def _is_coarser(before: Point, after: Point, rule: Rule) -> bool:
     """Whether a reading fell only because the meter now sends fewer decimals."""
     return not rule.may_fall and 0 < _exact_sum(before.reading, -after.reading) < rule.step
@@ -164,7 +185,7 @@ def _rolled_over(before: Point, after: Point, rule: Rule) -> Point | None:
         unrolled = after._replace(reading=after.reading + capacity)
         # In a small register, any fall would pass for a roll-over.
         is_near_end = 0 <= unrolled.reading - before.reading < capacity / 100
-        if is_near_end and _follows(before, unrolled, rule):
+        if is_near_end and before.reading < capacity and _follows(before, unrolled, rule):
             return before._replace(offset=_exact_sum(before.offset, capacity))
     return None
 

@@ -44,8 +44,8 @@ def play(history, home):
         pytest.param([99_999.998, 0.003, 0.1], [0, 0.005, 0.102], id="a roll-over"),
         pytest.param([99_999.998, 0, 0.1], [0, 0, 0.102], id="a roll-over onto zero"),
         pytest.param([100, 99.997, 100.01], [0, -0.003, 0.01], id="running back"),
-        pytest.param([5000, 3, 3.1, 3.3], [0, 0, 0.1, 0.3], id="a register that was reset"),
-        pytest.param([5000, 9000, 9000.1], [0, 0, 0.1], id="a register that was set"),
+        pytest.param([5000, 3, 3.1, 3.3], [0, 0, 0, 0.3], id="a register that was reset"),
+        pytest.param([5000, 9000, 9000.1, 9000.2], [0, 0, 0, 0.2], id="a register that was set"),
     ],
 )
 async def test_sums(play, install, readings, sums):
@@ -163,7 +163,7 @@ async def test_a_net_register_may_fall_and_pass_zero(play, install):
 async def test_a_suspect_and_an_offset_survive_a_restart(play, home, install):
     meter = Meter(records=litres(5000))
     entry, _ = await install(meter)
-    await play(meter, litres(5000), litres(3))
+    await play(meter, litres(5000), litres(3), litres(3.05))
     await home.restart(entry)
     assert await play(meter, litres(3.1)) == [0.1]
     await home.restart(entry)
@@ -174,7 +174,7 @@ async def test_a_suspect_and_an_offset_survive_a_restart(play, home, install):
 async def test_an_offset_outlives_its_store_and_its_meter(play, home, install, hass_storage, loss):
     meter = Meter(records=litres(5000))
     entry, _ = await install(meter)
-    assert await play(meter, litres(5000), litres(3), litres(3.1)) == [0, 0, 0.1]
+    assert await play(meter, litres(5000), litres(3), litres(3.05), litres(3.1)) == [0, 0, 0, 0.1]
 
     if loss == "store":
         await home.unload(entry)

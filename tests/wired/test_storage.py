@@ -54,6 +54,10 @@ async def test_after_a_power_cut_a_total_never_steps_back(home, install, hass_st
     assert (home.state(WATER), home.state(FLOW)) == ("unknown", "0.25")
     await home.restart(entry)
     assert home.state(WATER) == "unknown"
+    meter.volume = 0
+    await home.call("button.press", entity_id="button.water_meter_20000001_read_now")
+    assert home.state(WATER) == "unknown"
+    meter.volume = 124
     await home.until(WATER, "124.0", limit=2000)
 
 
