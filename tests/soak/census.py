@@ -1,0 +1,56 @@
+"""What the process holds."""
+
+import asyncio
+import gc
+import os
+import sys
+from collections import Counter, deque
+from pathlib import Path
+from unittest.mock import NonCallableMock
+
+_OURS = "custom_components.mbus"
+
+
+def _forget_calls():
+    """The harness's mocks, such as its disk, keep the arguments of every call."""
+    for each in gc.get_objects():
+        if issubclass(type(each), NonCallableMock):
+            each.reset_mock()
+
+
+def _open_files():
+    """But for the database, which each of the recorder's threads opens when it is first needed."""
+    return sum(".db" not in os.path.realpath(each) for each in Path("/dev/fd").iterdir())
+
+
+def _kept_by_us(hass):
+    """How many references the connections and our modules hold, however deeply nested."""
+    waiting = [entry.runtime_data for entry in hass.config_entries.async_entries("mbus")]
+    for name, module in sys.modules.items():
+        if name.startswith(_OURS):
+            waiting += [value for key, value in vars(module).items() if not key.startswith("__")]
+    seen, count = set(), 0
+    while waiting:
+        each, count = waiting.pop(), count + 1
+        is_container = isinstance(each, list | tuple | dict | set | deque)
+        if id(each) not in seen and (is_container or str(type(each).__module__).startswith(_OURS)):
+            seen.add(id(each))
+            waiting += gc.get_referents(each)
+    return count
+
+
+class Census:
+    def __init__(self, hass):
+        _forget_calls()
+        sys._clear_internal_caches()
+        while gc.collect():
+            pass
+        self.blocks = sys.getallocatedblocks()  # Counts bytes and numbers too, unlike `gc`.
+        self.objects = Counter(map(type, gc.get_objects()))
+        self.references = _kept_by_us(hass)
+        self.held = {
+            "tasks": len(asyncio.all_tasks()),
+            "timers": sum(not timer.cancelled() for timer in hass.loop._scheduled),
+            "files": _open_files(),
+            "listeners": sum(hass.bus.async_listeners().values()),
+        }

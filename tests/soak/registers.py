@@ -1,0 +1,64 @@
+"""What was truly used, and what a faulty meter says of it."""
+
+from decimal import Decimal
+from itertools import accumulate
+
+HOURS = 30 * 24
+ZERO, WILD, STUCK, ERROR = FAULTS = ("zero", "wild", "stuck", "error")
+# Eight digits.
+CAPACITY = 10**8
+# A total that is wrong by less than this share of the register could be a week's real use.
+NEAREST_WILD = 0.1
+
+
+class Register:
+    """One total, in counts of `step`. Without a `start` it rolls over during the month."""
+
+    def __init__(self, chance, entity_id, step, most_per_hour, start=None):
+        self.entity_id, self._step, self._chance = entity_id, Decimal(step), chance
+        hourly = (chance.choice((0, chance.randint(1, most_per_hour))) for _ in range(HOURS))
+        self._used = list(accumulate(hourly, initial=0))  # By hour.
+        self._start = start or CAPACITY - self._used[chance.randrange(HOURS // 4, HOURS * 3 // 4)]
+        self._first = self._start
+        self._hour = self._fault_ends = self._wrong = 0
+        self.fault = None
+
+    @property
+    def counts(self):
+        """What the meter sends."""
+        return self._wrong if self.fault else (self._start + self._used[self._hour]) % CAPACITY
+
+    @property
+    def reading(self):
+        return float(self.counts * self._step)
+
+    @property
+    def state(self):
+        """What its sensor should show now."""
+        return float((self._first + self._used[self._hour]) * self._step)
+
+    def used(self, hour):
+        return float(self._used[hour] * self._step)
+
+    def go_to(self, hour, may_fail):
+        """A fault lasts for one reading, for a few, or for a day or two."""
+        self._hour, chance = hour, self._chance
+        if not may_fail or hour >= self._fault_ends:
+            self.fault = None
+        if may_fail and not self.fault and chance.random() < 0.06:
+            fault = chance.choice(FAULTS)
+            self._wrong = 0 if fault == ZERO else self._wild()
+            self.fault, self._fault_ends = fault, hour + chance.choice((1, 1, 1, 1, 2, 2, 5, 36))
+        elif self.fault == WILD:
+            self._wrong = self._wild()
+
+    def replace(self):
+        """A new or a second-hand meter takes over. Nothing is used in that hour."""
+        hour, used = self._hour, self._used
+        used[hour:] = [each - used[hour] + used[hour - 1] for each in used[hour:]]
+        self._start = self._chance.choice((0, 3, 9_000_000)) - used[hour]
+
+    def _wild(self):
+        margin = round(NEAREST_WILD * CAPACITY)
+        true = self._start + self._used[self._hour]
+        return (true + self._chance.randrange(margin, CAPACITY - margin)) % CAPACITY

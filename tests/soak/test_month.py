@@ -1,0 +1,104 @@
+"""A month of faults on all three links. `SOAK_SEEDS="1 2 3"` runs other months."""
+
+import asyncio
+import logging
+import os
+from contextlib import AsyncExitStack
+from datetime import timedelta
+
+import pytest
+from homeassistant.components.recorder import get_instance
+from homeassistant.components.recorder.statistics import statistics_during_period
+from homeassistant.setup import async_setup_component
+from pytest_homeassistant_custom_component.components.recorder.common import (
+    async_recorder_block_till_done,
+    do_adhoc_statistics,
+)
+
+from tests.clock import START, eventually
+
+from .census import Census
+from .month import CENSUSES, Month
+from .registers import HOURS
+
+# Keeping anything for each telegram of one meter would add more.
+SPARE_REFERENCES = 150
+# For the whole process, whose dialogs and queries fill caches when first used. It has a million.
+SPARE_BLOCKS = 7000
+
+
+@pytest.fixture
+def persistent_database():
+    """One in memory has a lock for all threads, which times out."""
+    return True
+
+
+@pytest.fixture
+def recorder_config():
+    totals = ["*_energy", "*_energy_import", "*water*_volume", "*gas*_volume"]
+    return {"commit_interval": 30, "include": {"entity_globs": totals}}
+
+
+async def sums_by_hour(hass, statistic_id):
+    rows = await get_instance(hass).async_add_executor_job(
+        statistics_during_period, hass, START, None, {statistic_id}, "hour", None, {"sum"}
+    )
+    return {
+        round((row["start"] - START.timestamp()) / 3600): round(row["sum"], 6)
+        for row in rows[statistic_id]
+    }
+
+
+async def everything_is_booked(hass, month):
+    """A statistic of ours waits for the recorder, and then gives it more to do."""
+    ids = {statistic_id for site in month.sites for statistic_id, _ in site.statistics}
+    await eventually(lambda: not ids & {task.get_name() for task in asyncio.all_tasks()}, 60)
+    await async_recorder_block_till_done(hass)
+
+
+def untrue(sums, register):
+    """The sums that fell, or that were not the true use at any time so far."""
+    wrong, before = {}, 0
+    for hour, booked in sums.items():
+        # A reading on the hour closes the hour before it.
+        truths = map(register.used, range(min(hour + 1, HOURS), -1, -1))
+        if booked < before or booked not in truths:
+            wrong[hour] = booked
+        before = booked
+    return wrong
+
+
+@pytest.mark.timeout(600)
+@pytest.mark.parametrize("seed", os.environ.get("SOAK_SEEDS", "0").split())
+async def test_a_month(history, home, hass_storage, tmp_path, caplog, seed):
+    hass, month, censuses = home.hass, Month(home, hass_storage, seed), []
+    hass.loop.set_debug(False)
+    caplog.set_level(logging.ERROR)
+    assert await async_setup_component(hass, "repairs", {})
+    async with AsyncExitStack() as stack:
+        for site in month.sites:
+            await site.install(stack, tmp_path)
+            stack.push_async_callback(home.unload, site.entry)
+        for hour in range(HOURS + 1):
+            await month.live(hour)
+            assert not [command for site in month.sites for command in site.commands()]
+            # The last five minutes close the hour.
+            do_adhoc_statistics(hass, start=START + timedelta(hours=hour, minutes=55))
+            await async_recorder_block_till_done(hass)
+            if hour in CENSUSES:
+                await everything_is_booked(hass, month)
+                censuses.append(Census(hass))
+
+    statistics = [(register.entity_id, register) for register in month.registers]
+    statistics += [each for site in month.sites for each in site.statistics]
+    for statistic_id, register in statistics:
+        sums = await sums_by_hour(hass, statistic_id)
+        assert not untrue(sums, register), statistic_id
+        assert sums[max(sums)] == register.used(HOURS), statistic_id
+        assert len(sums) > HOURS / 4, statistic_id
+    assert not [line for line in caplog.records if line.levelno >= logging.ERROR]
+
+    first, last = censuses
+    assert last.held == first.held
+    assert last.references - first.references < SPARE_REFERENCES
+    assert last.blocks - first.blocks < SPARE_BLOCKS, (last.objects - first.objects).most_common(9)
