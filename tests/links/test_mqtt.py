@@ -6,7 +6,8 @@ import ssl
 import pytest
 
 from custom_components.mbus.links.link import LinkError
-from custom_components.mbus.links.mqtt import OwnBroker, is_topic_filter
+from custom_components.mbus.links.mqtt import is_topic_filter
+from custom_components.mbus.links.own_broker import OwnBroker
 from tests.clock import eventually
 from tests.simulator.broker import HOST, MOSQUITTO, EmbeddedBroker, Mosquitto, free_port
 from tests.simulator.lines import TcpLine

@@ -170,9 +170,9 @@ def test_json(energy, unit, expected):
 @pytest.mark.parametrize(
     ("payload", "expected"),
     [
-        ("FA046D2A2C303A", (datetime(2025, 10, 16, 12, 42), False)),
-        ("FA046D2AAC303A", (datetime(2025, 10, 16, 12, 42), True)),
-        ("FA046D6A4C303A", (datetime(2025, 10, 16, 12, 42), False)),  # Bit 6 and the century.
+        ("FA046D2A2C303A", datetime(2025, 10, 16, 12, 42)),
+        ("FA046D2AAC303A", datetime(2025, 10, 16, 12, 42)),  # The summer time flag.
+        ("FA046D6A4C303A", datetime(2025, 10, 16, 12, 42)),  # Bit 6 and the century.
         ("FA046DAA2C303A", None),
         ("FA346D2A2C303A", None),
     ],

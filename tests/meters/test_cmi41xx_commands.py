@@ -102,7 +102,7 @@ def test_module_shifts_its_clock(kind, shift, time_machine):
     module = kind()
 
     def shown():
-        return meter_clock(Decoder().decode(module.clock_message(), link="lorawan")).time
+        return meter_clock(Decoder().decode(module.clock_message(), link="lorawan"))
 
     before = shown()
     module.receive(2, command(kind.__name__.lower(), "shift_clock").encode(shift, confirm=True))

@@ -2,7 +2,6 @@
 
 import pytest
 
-from custom_components.mbus.protocol.dates import is_summer_time
 
 from .replies import decode, only
 
@@ -142,8 +141,3 @@ def test_a_variable_length_leaves_the_next_record_whole(lvar, size):
 
 def test_text_has_no_unit():
     assert only("0D 13 03 727245").unit is None
-
-
-def test_summer_time():
-    assert is_summer_time(bytes.fromhex("1E8C4F36"))
-    assert not is_summer_time(bytes.fromhex("1E6C4F36"))

@@ -11,7 +11,7 @@ from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers.dispatcher import async_dispatcher_connect
 
 from ..links.link import LinkError
-from ..links.mqtt import Broker, OnMessage, is_topic_filter
+from ..links.mqtt import Broker, OnMessage, check_topics
 
 # Seconds that the integration gets to connect, as at start-up or after a reload.
 CONNECT_WAIT = 5.0
@@ -32,9 +32,7 @@ class HomeAssistantBroker(Broker):
 
     async def connect(self, topics: Sequence[str], on_message: OnMessage) -> None:
         """Subscribe, or raise `LinkError`."""
-        for topic in topics:
-            if not is_topic_filter(topic):
-                raise LinkError("topic_invalid", topic=topic)
+        check_topics(topics)
         if not mqtt.mqtt_config_entry_enabled(self._hass):
             raise LinkError("mqtt_not_set_up")
 

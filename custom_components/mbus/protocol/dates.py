@@ -16,11 +16,6 @@ def read_date(data: bytes, *, is_bcd: bool = False) -> str | None:
         return None
 
 
-def is_summer_time(type_f: bytes) -> bool:
-    """Whether a four-byte date and time says that it is in summer time."""
-    return bool(type_f[1] & 0x80)
-
-
 def _day(low: int, high: int, century: int = 0) -> date:
     year = low >> 5 | high >> 4 << 3
     if year > 99:

@@ -17,8 +17,8 @@ _FORMAT_FRAMES = {0x6A: SHORT_HEADER, 0x6B: LONG_HEADER}
 _HEADERS = FULL_FRAMES | COMPACT_FRAMES | EMPTY_FRAMES | ERROR_FRAMES | _FORMAT_FRAMES
 
 # Sizes of the extended link layer, with its CI and without the payload CRC.
-_PLAIN_ELLS = {0x8C: 3, 0x8E: 11}
-_SESSION_ELLS = {0x8D: 7, 0x8F: 15}
+PLAIN_ELLS = {0x8C: 3, 0x8E: 11}
+SESSION_ELLS = {0x8D: 7, 0x8F: 15}
 _AES_CTR = 1
 _REPEATER_BITS = 0x12
 
@@ -70,10 +70,10 @@ def parse_envelope(frame: bytes) -> Envelope:
     telegram = strip_crcs(frame)
     link_header, body = telegram[:LINK_HEADER], telegram[LINK_HEADER:]
     ci = body[0] if body else 0
-    if ci not in _SESSION_ELLS:
-        return parse_inner(link_header, body[_PLAIN_ELLS.get(ci, 0) :])
+    if ci not in SESSION_ELLS:
+        return parse_inner(link_header, body[PLAIN_ELLS.get(ci, 0) :])
     address = Address.from_link(link_header[2:])
-    size = _SESSION_ELLS[ci]
+    size = SESSION_ELLS[ci]
     session, payload = body[size - 4 : size], body[size:]
     if len(payload) < 2:
         raise MalformedError("the extended link layer is cut off", address)

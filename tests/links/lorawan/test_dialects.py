@@ -102,9 +102,9 @@ def test_only_uplinks_are_taken_for_protobuf():
     assert parse(CHIRP_TOPIC, b"\n" + json.dumps(V4).encode(), False).port == 2
 
 
-def test_names_are_short_printable_text():
-    info = {"devEui": EUI, "deviceName": "a\n\ud800" + "b" * 5000}
-    assert parsed(V4 | {"deviceInfo": info}).device_name == "a" + "b" * 197
+def test_a_reason_is_short_printable_text():
+    log = {"context": {"queue_item_id": "1"}, "description": "a\n\ud800" + "b" * 5000}
+    assert parsed({"deviceInfo": {"devEui": EUI}} | log).reason == "a" + "b" * 197
 
 
 ODD = st.sampled_from([10**400, "0001-01-01T00:00+23:00", "2025-10-16", "é", EUI, "\ud800"])
@@ -132,7 +132,6 @@ def test_any_field_may_hold_anything(body, data):
     assert isinstance(event, Uplink | Report | None)
     if isinstance(event, Uplink):
         json.dumps([event.rssi, event.snr], allow_nan=False)
-        assert (event.device_name or "").isprintable()
 
 
 @settings(derandomize=True, deadline=None)

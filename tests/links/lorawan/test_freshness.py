@@ -14,7 +14,7 @@ def frame(counter, arrives, stamped=None, *, payload=None, retained=False):
     """An uplink, with its times in minutes."""
     time = None if stamped is None else START + timedelta(minutes=stamped)
     payload = payload or b"%d" % (arrives if stamped is None else stamped)
-    uplink = Uplink("94193A0102000001", None, 2, counter, payload, time, None, None, retained, None)
+    uplink = Uplink("94193A0102000001", 2, counter, payload, time, None, None, retained, None)
     return uplink, START + timedelta(minutes=arrives)
 
 

@@ -7,7 +7,7 @@ import pytest
 
 from custom_components.mbus.links.link import LinkError
 from custom_components.mbus.links.lorawan import Downlink, LorawanLink, Route, topics_for
-from custom_components.mbus.links.mqtt import OwnBroker
+from custom_components.mbus.links.own_broker import OwnBroker
 from tests.clock import eventually
 from tests.links.test_mqtt import LOGIN, needs_mosquitto
 from tests.simulator.broker import HOST, EmbeddedBroker, Mosquitto
@@ -28,13 +28,13 @@ class Site:
         self.uplinks, self.fates, self.protobuf = [], [], []
         self.link.on_uplink = self.uplinks.append
         self.link.on_fate = lambda downlink: self.fates.append((downlink.id, downlink.fate))
-        self.link.on_protobuf = self.protobuf.append
+        self.link.on_protobuf = lambda: self.protobuf.append(True)
 
     async def uplink(self):
         """Send an uplink, and wait for it and for all that the server published with it."""
         await self.server.transmit(self.module)
-        await self.server.transmit(CMi4110("94193A01020000FF", "marker"))
-        await eventually(lambda: self.uplinks and self.uplinks[-1].device_name == "marker")
+        await self.server.transmit(marker := CMi4110("94193A01020000FF", "marker"))
+        await eventually(lambda: self.uplinks and self.uplinks[-1].dev_eui == marker.dev_eui)
         self.uplinks.pop()
         return self.uplinks[-1]
 
@@ -77,7 +77,7 @@ async def test_uplink(kind):
         await site.server.uplink(site.module, b"", port=0)
         await site.uplink()
     first, second = site.uplinks
-    assert (first.dev_eui, first.device_name) == ("94193A0102000001", "cellar")
+    assert first.dev_eui == "94193A0102000001"
     assert (first.port, first.frame_counter, first.payload) == (3, 0, b"\x01\x02")
     assert (first.rssi, first.snr, first.retained) == (-97, 6.5, False)
     assert (second.port, second.frame_counter) == (2, 2)
@@ -209,7 +209,7 @@ async def test_mosquitto_restart_and_revoked_password():
         await broker.start()
         await eventually(lambda: site.link.is_open)
         await site.server.reconnect()
-        assert (await site.uplink()).device_name == "cellar"
+        assert (await site.uplink()).dev_eui == site.module.dev_eui
         await broker.stop()
         broker.password = "another"
         await broker.start()
@@ -233,7 +233,7 @@ async def test_bad_messages_cost_nothing(caplog):
             await site.server.publish(topic, bad)
         await site.uplink()
     assert [uplink.frame_counter for uplink in site.uplinks] == [0, 1]
-    assert (site.protobuf, site.link.oversize_messages) == ([topic], 2)
+    assert (site.protobuf, site.link.oversize_messages) == ([True], 2)
     ours = [line.levelname for line in caplog.records if line.name.startswith("custom_components")]
     assert [level for level in ours if level != "DEBUG"] == ["WARNING"]
 

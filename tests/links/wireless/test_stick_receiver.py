@@ -38,15 +38,14 @@ async def refusal(clock, receiver):
 
 @every_kind
 async def test_telegrams_arrive_with_their_signal(clock, start, line, kind):
-    stick, receiver, counts = STICKS[kind](line), StickReceiver(line.url, kind), []
-    receiver.on_count = lambda: counts.append(receiver.good)
+    stick, receiver = STICKS[kind](line), StickReceiver(line.url, kind)
     assert not stick.hear(SHORT)
     heard = await start(receiver)
     stick.hear(AWKWARD, -50)
     stick.hear(LONG, -98, "c1")
     await clock.run(2)
     assert heard == [(AWKWARD, pytest.approx(-50, abs=0.3)), (LONG, pytest.approx(-98, abs=0.3))]
-    assert (counts, receiver.damaged, receiver.facts) == ([1, 2], 0, FACTS[kind])
+    assert (receiver.good, receiver.damaged, receiver.facts) == (2, 0, FACTS[kind])
     assert stick.harm == []
 
 

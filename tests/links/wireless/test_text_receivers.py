@@ -4,11 +4,10 @@ import aiomqtt
 import pytest
 
 from custom_components.mbus.links.link import LinkError
-from custom_components.mbus.links.mqtt import OwnBroker
+from custom_components.mbus.links.own_broker import OwnBroker
+from custom_components.mbus.links.wireless.listening import MOST_CLIENTS, ListeningReceiver
 from custom_components.mbus.links.wireless.text_receivers import (
-    MOST_CLIENTS,
     RECONNECT_AFTER,
-    ListeningReceiver,
     MqttReceiver,
     TextReceiver,
 )

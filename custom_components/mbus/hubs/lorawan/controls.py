@@ -3,28 +3,18 @@
 from datetime import timedelta
 from typing import TYPE_CHECKING, Any
 
-from homeassistant.util import dt as dt_util
-
 from ...errors import refusal
 from ...links.lorawan import Fate
-from ...meters.cmi41xx import DownlinkCommand, is_clock_message, meter_clock
-from . import dating
-from .arrival import Arrival
-from .module import Drift, Sent
+from ...meters.cmi41xx import DownlinkCommand
+from . import drift
+from .module import Sent
 
 if TYPE_CHECKING:
     from .meter import LorawanMeter
 
 FORMAT, SHIFT_CLOCK, UTC_OFFSET = "message_format", "shift_clock", "utc_offset"
-_CLOCK_COMMANDS = (SHIFT_CLOCK, UTC_OFFSET, "set_time", "set_date")
 _RHYTHM_COMMANDS = (FORMAT, "transmit_interval", "daily_maximum", "eco_mode")
 _SECONDS = {"s": 1, "min": 60}
-
-# The clock message comes once a day, at a random hour.
-DRIFT_IS_FRESH = timedelta(hours=48)
-_CLOCKS_AGREE = timedelta(minutes=1)  # The server's and ours, or the drift may be theirs.
-# A command is taken to be heard after so many uplinks, where the server never says so.
-_UPLINKS_UNTIL_HEARD = 24
 
 
 class Controls:
@@ -78,42 +68,13 @@ class Controls:
 
     async def correct_clock(self) -> None:
         """Undo the drift that the last clock message showed."""
-        drift = self._meter.state.drift
-        if not drift or dt_util.utcnow() - drift.time > DRIFT_IS_FRESH:
-            raise refusal("clock_drift_unknown")
-        if drift.is_spent:
-            raise refusal("clock_drift_spent")
-        if not drift.minutes:
-            raise refusal("clock_is_right")
-        if timedelta(minutes=abs(drift.minutes)) > dating.LARGEST_DRIFT:
-            raise refusal("clock_far_off", minutes=abs(drift.minutes))
-        if self._command(SHIFT_CLOCK).is_unconfirmed(-drift.minutes):
-            raise refusal("clock_back_unconfirmed", seconds=-60 * drift.minutes)
-        await self.shift_clock(-60 * drift.minutes)
-
-    def note(self, arrival: Arrival) -> None:
-        """Follow the meter's clock through an uplink."""
-        state, telegram = self._meter.state, arrival.telegram
-        fates = [sent.downlink.fate for name, sent in state.sent.items() if name in _CLOCK_COMMANDS]
-        # The uplink that lets a command through was read before it, whichever we hear of first.
-        if Fate.QUEUED not in fates:
-            state.doubtful_uplinks = min(state.doubtful_uplinks, 1)
-        is_doubtful = state.doubtful_uplinks > 0
-        state.doubtful_uplinks -= is_doubtful
-        if not (telegram and is_clock_message(arrival.uplink.payload)):
-            return
-        clock, sent = meter_clock(telegram), arrival.sent
-        if not clock:
-            state.drift = None
-        elif sent and arrival.received - sent < _CLOCKS_AGREE:
-            zones = dating.zones(sent, self.subtracted_offset)
-            state.drift = Drift(dating.drift_minutes(clock.time, sent, zones), sent, is_doubtful)
+        minutes = -drift.correctable_minutes(self._meter.state)
+        if self._command(SHIFT_CLOCK).is_unconfirmed(minutes):
+            raise refusal("clock_back_unconfirmed", seconds=60 * minutes)
+        await self.shift_clock(60 * minutes)
 
     def _note_command(self, name: str) -> None:
-        state = self._meter.state
-        if name in _CLOCK_COMMANDS:
-            state.drift = state.drift and state.drift._replace(is_spent=True)
-            state.doubtful_uplinks = _UPLINKS_UNTIL_HEARD
+        drift.note_command(self._meter.state, name)
         self._meter.hub.store.save_soon()
 
     def _command(self, name: str) -> DownlinkCommand:

@@ -50,7 +50,7 @@ class LorawanHub(Hub[LorawanLink, LorawanMeter]):
         self._place = zlib.crc32(repr([entry.data.get(key) for key in PLACE]).encode())
         self.link.on_uplink = self._receive
         self.link.on_fate = self._note_fate
-        self.link.on_protobuf = lambda topic: self.issues.report(_PROTOBUF)
+        self.link.on_protobuf = lambda: self.issues.report(_PROTOBUF)
 
     def _make_meter(self, subentry: ConfigSubentry) -> LorawanMeter:
         return LorawanMeter(self, subentry)

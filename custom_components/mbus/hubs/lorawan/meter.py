@@ -15,6 +15,7 @@ from ...meter import Meter
 from ...meters import PRODUCTS
 from ...meters.cmi41xx import FAMILY, Module, is_clock_message
 from ...meters.product import Product
+from . import drift
 from .arrival import Arrival
 from .controls import Controls
 from .entities import clock_entities, command_entities, signal_sensors
@@ -95,7 +96,7 @@ class LorawanMeter(Meter):
         if uplink.route != state.route:
             self.hub.store.save_soon()
         state.route, state.rssi, state.snr = uplink.route, uplink.rssi, uplink.snr
-        self.controls.note(arrival)
+        drift.note_uplink(state, arrival, self.controls.subtracted_offset)
         if not arrival.telegram:
             self._note_undecodable(uplink.payload)
         # An uplink that names no meter does not show that the right one is back.

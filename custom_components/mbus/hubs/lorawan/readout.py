@@ -43,13 +43,13 @@ def scheduled_readout(
     """
     current, midnight = _energy(telegram, _CURRENT), _energy(telegram, _MIDNIGHT)
     clock, standard = meter_clock(telegram), dating.standard_offset(sent)
-    zone = clock and dating.zone_of_reading(clock.time, sent, dating.zones(sent, subtracted))
+    zone = dating.zone_of_reading(clock, sent, dating.zones(sent, subtracted)) if clock else None
     if clock is None or zone is None:
         if current:
             return Readout(current, sent, True)
         # One moment for all of a day's repeats, so that they count as one reading.
         return midnight and Readout(midnight, dating.last_midnight(sent, standard), True)
-    read_at = dating.moment(clock.time, zone)
+    read_at = dating.moment(clock, zone)
     own_zones = [zone + (subtracted or timedelta())]
     if subtracted is None and not zone:  # A meter on local time, whose module stamps in UTC?
         own_zones.insert(0, standard)

@@ -10,7 +10,7 @@ from homeassistant.util.ssl import client_context
 
 from ...const import CONF_IDENTITY
 from ...links.lorawan import THINGS_STACK_TOPICS, LorawanLink, topics_for
-from ...links.mqtt import OwnBroker
+from ...links.own_broker import OwnBroker
 from ...meter import free_identity
 from ...names import word
 from ..home_assistant_broker import HomeAssistantBroker

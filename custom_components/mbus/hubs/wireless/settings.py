@@ -8,9 +8,10 @@ from homeassistant.core import HomeAssistant
 
 from ...const import CONF_BAUD
 from ...links.wireless.detect import TEXT
+from ...links.wireless.listening import ListeningReceiver
 from ...links.wireless.receiver import NoReceiver, Receiver
 from ...links.wireless.stick_receiver import StickReceiver
-from ...links.wireless.text_receivers import ListeningReceiver, MqttReceiver, TextReceiver
+from ...links.wireless.text_receivers import MqttReceiver, TextReceiver
 from ..home_assistant_broker import HomeAssistantBroker
 
 LINK: Final = "wireless"

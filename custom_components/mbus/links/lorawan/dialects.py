@@ -44,7 +44,6 @@ class Dialect:
     """Where one kind of server puts things."""
 
     dev_eui: _Path  # Finding it there is what identifies the server.
-    device_name: _Path
     time: str
     frame: _Path  # What holds the next five.
     port: str
@@ -131,7 +130,6 @@ def _chirpstack_3_report(dev_eui: str, body: _Body) -> Report | None:
 DIALECTS = {
     "things_stack_3": Dialect(
         dev_eui=("end_device_ids", "dev_eui"),
-        device_name=("end_device_ids", "device_id"),
         time="received_at",
         frame=("uplink_message",),
         port="f_port",
@@ -147,7 +145,6 @@ DIALECTS = {
     ),
     "chirpstack_4": Dialect(
         dev_eui=("deviceInfo", "devEui"),
-        device_name=("deviceInfo", "deviceName"),
         time="time",
         frame=(),
         port="fPort",
@@ -162,7 +159,6 @@ DIALECTS = {
     ),
     "chirpstack_3": Dialect(
         dev_eui=("devEUI",),
-        device_name=("deviceName",),
         time="publishedAt",
         frame=(),
         port="fPort",
@@ -240,7 +236,6 @@ def _uplink(
     rssi, snr = fields.best_signal(frame.get(dialect.gateways), dialect.snr)
     return Uplink(
         dev_eui=dev_eui,
-        device_name=fields.text(find(body, *dialect.device_name)),
         port=port,
         frame_counter=frame_counter,
         payload=payload,

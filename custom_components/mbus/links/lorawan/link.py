@@ -33,7 +33,7 @@ class LorawanLink(Link):
         super().__init__(broker.name)
         self.on_uplink: Callable[[Uplink], None] = lambda uplink: None
         self.on_fate: Callable[[Downlink], None] = lambda downlink: None
-        self.on_protobuf: Callable[[str], None] = lambda topic: None
+        self.on_protobuf: Callable[[], None] = lambda: None
         self.oversize_messages = 0
         self._broker = broker
         self._topics = topics
@@ -82,7 +82,7 @@ class LorawanLink(Link):
         try:
             event = parse(topic, message, retained)
         except ProtobufError:
-            self.on_protobuf(topic)
+            self.on_protobuf()
         except OversizeError:
             level = logging.DEBUG if self.oversize_messages else logging.WARNING
             # Not the topic: it may hold the user name.

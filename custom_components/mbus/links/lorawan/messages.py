@@ -23,7 +23,6 @@ class Uplink:
     """One message from a device."""
 
     dev_eui: str  # Sixteen upper-case hex digits.
-    device_name: str | None
     port: int
     frame_counter: int
     payload: bytes

@@ -2,6 +2,7 @@
 
 from collections import OrderedDict
 
+from ...protocol.envelope import PLAIN_ELLS, SESSION_ELLS
 from ...protocol.radio_frames import LINK_HEADER
 
 # Seconds. Repeaters wait up to 25 s. An idle meter may send the same bytes for hours, and
@@ -9,8 +10,6 @@ from ...protocol.radio_frames import LINK_HEADER
 WINDOW = 30.0
 MOST_REMEMBERED = 8192
 
-_CLEAR_ELL_SIZES = {b"\x8c": 3, b"\x8e": 11}
-_ENCRYPTED_ELLS = (b"\x8d", b"\x8f")
 _SHORT_HEADER, _LONG_HEADER = b"\x7a", b"\x72"
 _REPEATER_BITS = 0x03  # In the low byte of the configuration word.
 
@@ -38,9 +37,10 @@ class DuplicateFilter:
 def _essence(telegram: bytes) -> bytes:
     """The meter's address and its message, without what a repeater may change."""
     address, rest = telegram[2:LINK_HEADER], telegram[LINK_HEADER:]
-    if rest[:1] in _ENCRYPTED_ELLS:
+    ci = rest[0] if rest else 0
+    if ci in SESSION_ELLS:
         return address + rest[3:]
-    rest = rest[_CLEAR_ELL_SIZES.get(rest[:1], 0) :]
+    rest = rest[PLAIN_ELLS.get(ci, 0) :]
     if rest[:1] == _LONG_HEADER:
         address, rest = rest[5:7] + rest[1:5] + rest[7:9], _SHORT_HEADER + rest[9:]
     if rest[:1] == _SHORT_HEADER and len(rest) > 3:

@@ -14,7 +14,6 @@ class Receiver(Link):
     def __init__(self, name: str) -> None:
         super().__init__(name)
         self.on_telegram: Callable[[Reception], None] = lambda reception: None
-        self.on_count: Callable[[], None] = lambda: None
         self.good = 0
         self.damaged = 0
         self.cut_off = 0  # These are not counted as damaged too.
@@ -32,9 +31,6 @@ class Receiver(Link):
             self.cut_off += 1
         elif event is Loss.DAMAGED and self.is_open:  # Before that, it is stale bytes.
             self.damaged += 1
-        else:
-            return
-        self.on_count()
 
 
 class NoReceiver(Receiver):

@@ -1,7 +1,8 @@
 """Elvaco's LoRaWAN modules for heat meters."""
 
 from .commands import Control, DownlinkCommand
-from .modules import FAMILY, MODULES, UNREACHABLE, Format, Module, is_elvaco
+from .flags import UNREACHABLE
+from .modules import FAMILY, MODULES, Format, Module, is_elvaco
 from .uplink import UPLINK_PORTS, decode_uplink, is_clock_message, meter_clock
 
 __all__ = [

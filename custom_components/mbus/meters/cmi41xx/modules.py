@@ -1,4 +1,4 @@
-"""Each module's formats, flags and commands."""
+"""Each module, with its formats."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ...protocol.meaning import ERROR, INSTANTANEOUS
 from ...protocol.telegram import Telegram
-from ..product import Flag, Product
+from ..product import Product
 from .commands import (
     CMI4110_COMMANDS,
     CMI4130_COMMANDS,
@@ -15,8 +15,8 @@ from .commands import (
     DownlinkCommand,
     message_format,
 )
+from .flags import ANY_ERROR, SHARKY_FLAGS, UH50_FLAGS, UNREACHABLE, UNREACHABLE_FLAG
 
-UNREACHABLE = "meter_unreachable"
 _ELVACO_EUI = "94193A"
 _HEAT = 0x04
 
@@ -67,50 +67,6 @@ def _usual_formats(first: int) -> tuple[Format, ...]:
         scheduled_extended=first + 4,
     )
 
-
-def _error_flag(name: str, mask: int, equals: int | None = None) -> Flag:
-    return Flag(name, mask, "error_flags", equals, is_detail=name != "problem")
-
-
-# No bit says this: the decoder sets it from the kind of message.
-_UNREACHABLE_FLAG = Flag(UNREACHABLE, 0)
-_ANY_ERROR = _error_flag("problem", 0xFFFFFFFF)
-
-# By bit. The display shows the first ten as F0 to F9; the last two are early warnings.
-_UH50_BITS = (
-    "flow_not_measurable",
-    "flow_sensor_open",
-    "return_sensor_open",
-    "temperature_electronics_fault",
-    "power_low",
-    "flow_sensor_shorted",
-    "return_sensor_shorted",
-    "memory_fault",
-    "lasting_sensor_fault",
-    "electronics_fault",
-    "measuring_tube_dirty",
-    "memory_warning",
-)
-_UH50_FLAGS = (
-    _error_flag("problem", 0x03FF),
-    *(_error_flag(name, 1 << bit) for bit, name in enumerate(_UH50_BITS)),
-)
-_SHARKY_CODES = {
-    0x04: "mains_lost",
-    0x08: "memory_fault",
-    0x10: "read_too_often",
-    0x28: "ultrasonic_fault",
-    0x50: "temperature_measurement_fault",
-    0x70: "flow_not_measurable",
-    0x84: "power_low",
-    0xB0: "sensors_swapped",
-    0xD0: "reverse_flow",
-    0xF0: "leak",
-}
-_SHARKY_FLAGS = (
-    _ANY_ERROR,
-    *(_error_flag(name, 0xFF, code) for code, name in _SHARKY_CODES.items()),
-)
 
 _CMI4110_OBIS = {
     "energy": "6.8.0",
@@ -176,12 +132,12 @@ class Module(Product):
 
 
 # For messages that do not say which module sent them.
-FAMILY = Module(key="cmi41xx", flags=(_UNREACHABLE_FLAG,))
+FAMILY = Module(key="cmi41xx", flags=(UNREACHABLE_FLAG,))
 
 CMI4110 = Module(
     key="cmi4110",
     model="CMi4110",
-    flags=(_UNREACHABLE_FLAG, *_UH50_FLAGS),
+    flags=(UNREACHABLE_FLAG, *UH50_FLAGS),
     interpret=_add_obis,
     settings=CMI4110_COMMANDS,
     formats=_usual_formats(0x00)
@@ -203,7 +159,7 @@ MODULES = (
     Module(
         key="cmi4111",
         model="CMi4111",
-        flags=(_UNREACHABLE_FLAG,),  # Its error flags hold installation settings too.
+        flags=(UNREACHABLE_FLAG,),  # Its error flags hold installation settings too.
         interpret=_read_missing_time,
         settings=CMI4130_COMMANDS,
         formats=_usual_formats(0x05)
@@ -214,14 +170,14 @@ MODULES = (
     Module(
         key="cmi4130",
         model="CMi4130",
-        flags=(_UNREACHABLE_FLAG, _ANY_ERROR),
+        flags=(UNREACHABLE_FLAG, ANY_ERROR),
         settings=CMI4130_COMMANDS,
         formats=_usual_formats(0x0F) + _formats(heat_cooling=0x14),
     ),
     Module(
         key="cmi4140",
         model="CMi4140",
-        flags=(_UNREACHABLE_FLAG, _ANY_ERROR),
+        flags=(UNREACHABLE_FLAG, ANY_ERROR),
         settings=CMI4140_COMMANDS,
         formats=_usual_formats(0x15)
         + _formats(
@@ -237,7 +193,7 @@ MODULES = (
     Module(
         key="cmi4160",
         model="CMi4160",
-        flags=(_UNREACHABLE_FLAG, *_SHARKY_FLAGS),
+        flags=(UNREACHABLE_FLAG, *SHARKY_FLAGS),
         settings=CMI4130_COMMANDS,
         formats=_usual_formats(0x1E)
         + _formats(heat_cooling=0x23, scheduled_extended_plus=(0x3D, 0x3E))
@@ -247,7 +203,7 @@ MODULES = (
     Module(
         key="cmi4170",
         model="CMi4170",
-        flags=(_UNREACHABLE_FLAG, _ANY_ERROR),
+        flags=(UNREACHABLE_FLAG, ANY_ERROR),
         formats=_usual_formats(0x24)
         + _formats(heat_cooling=0x29, engelmann=(0x2C, 0x2D), dr0=0x50),
     ),

@@ -3,16 +3,15 @@
 import re
 from dataclasses import replace
 from datetime import datetime
-from typing import NamedTuple
 
-from ...protocol.dates import is_summer_time
 from ...protocol.errors import MalformedError, UnsupportedError
 from ...protocol.meaning import ERROR
 from ...protocol.records import Record, parse_records
 from ...protocol.telegram import Telegram
 from ..apply import apply_product
+from .flags import UNREACHABLE
 from .layouts import METER_ID, read_json, unpack
-from .modules import CMI4110, FAMILY, MODULES, UNREACHABLE, Module
+from .modules import CMI4110, FAMILY, MODULES, Module
 
 LONGEST_PAYLOAD = 242  # LoRaWAN's own limit.
 UPLINK_PORTS = (2, 3)  # The manuals name both, and do not agree on which message uses which.
@@ -28,25 +27,16 @@ _READINGS = frozenset(
 )
 
 
-class MeterClock(NamedTuple):
-    """What a meter's clock showed."""
-
-    time: datetime  # Without a zone.
-    is_summer_time: bool
-
-
 def is_clock_message(payload: bytes) -> bool:
     """Whether this is the daily message that is sent at once, and so shows the clock's drift."""
     return bool(_CLOCK_MESSAGE.fullmatch(payload))
 
 
-def meter_clock(telegram: Telegram) -> MeterClock | None:
-    """When the meter was read by its own clock, if the uplink has a valid time."""
+def meter_clock(telegram: Telegram) -> datetime | None:
+    """When the meter was read by its own clock, without a zone. None if that is not valid."""
     for record in telegram.records:
         if record.meaning.header == _CLOCK_HEADER and record.key == _CLOCK and record.value:
-            return MeterClock(
-                datetime.fromisoformat(str(record.value)), is_summer_time(record.data)
-            )
+            return datetime.fromisoformat(str(record.value))
     return None
 
 
@@ -96,7 +86,7 @@ def _mark_midnight(records: list[Record]) -> None:
     """Some modules give midnight's energy no storage number: it is the second one."""
     seen = set()
     for record in records:
-        key = record.key.removesuffix(f"_{ERROR}")
+        key = record.meaning.sound_key
         if key in seen:
             record.meaning = replace(record.meaning, storage=1)
         elif key in _ENERGIES:
