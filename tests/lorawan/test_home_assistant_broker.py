@@ -3,19 +3,18 @@
 import asyncio
 
 import pytest
-from homeassistant.components import mqtt
 from homeassistant.config_entries import ConfigEntryState
-from pytest_homeassistant_custom_component.common import MockConfigEntry
 
 from custom_components.mbus.hubs.home_assistant_broker import HomeAssistantBroker
 from custom_components.mbus.links.link import LinkError
 from custom_components.mbus.links.lorawan import DEFAULT_TOPICS
 from tests.clock import eventually
 from tests.lorawan.site import CELLAR, ENERGY, Site, our_lines
-from tests.simulator.broker import HOST, MOSQUITTO, Mosquitto
+from tests.mqtt_integration import mqtt_integration, needs_mosquitto, subscribed
+from tests.simulator.broker import Mosquitto
 from tests.simulator.lorawan import ChirpStack4, CMi4110
 
-pytestmark = pytest.mark.skipif(not MOSQUITTO, reason="Mosquitto is not installed")
+pytestmark = needs_mosquitto
 
 
 @pytest.fixture
@@ -26,28 +25,8 @@ async def broker(stack):
 @pytest.fixture
 async def integration(hass, home, broker, mock_hass_config):
     """The config entry of the MQTT integration."""
-    data = {"broker": HOST, "port": broker.port, "protocol": "5"}
-    entry = MockConfigEntry(
-        domain="mqtt",
-        data=data,
-        version=mqtt.CONFIG_ENTRY_VERSION,
-        minor_version=mqtt.CONFIG_ENTRY_MINOR_VERSION,
-        options={"birth_message": {}},
-    )
-    entry.add_to_hass(hass)
-    assert await hass.config_entries.async_setup(entry.entry_id)
-    await eventually(lambda: mqtt.is_connected(hass))
-    yield entry
-    await hass.config_entries.async_unload(entry.entry_id)
-    await eventually(lambda: not mqtt.is_connected(hass))
-
-
-async def subscribed(hass, topics):
-    for topic in topics:
-        done = asyncio.Event()
-        stop = mqtt.async_on_subscribe_done(hass, topic, 0, done.set)
-        await asyncio.wait_for(done.wait(), 30)
-        stop()
+    async with mqtt_integration(hass, broker) as entry:
+        yield entry
 
 
 async def hurry(clock, condition):

@@ -4,12 +4,15 @@ import asyncio
 import json
 import socket
 
+import aiomqtt
 import pytest
 from homeassistant.config_entries import ConfigEntryState
 from homeassistant.helpers.service_info.usb import UsbServiceInfo
-from pytest_homeassistant_custom_component.common import async_fire_mqtt_message
 
+from tests.clock import eventually
 from tests.kit import DOMAIN, Dialog
+from tests.mqtt_integration import mqtt_integration, needs_mosquitto, subscribed
+from tests.simulator.broker import Mosquitto
 from tests.simulator.lines import PtyLine, TcpLine
 from tests.simulator.radio import Transmitter
 from tests.simulator.sticks import STICKS, Amber, Cul, Im871a
@@ -167,16 +170,28 @@ async def test_mqtt_must_be_set_up_and_the_topic_valid(home):
     assert (await dialog.answer({"topic": "wmbus/#"})).error == "mqtt_not_set_up"
 
 
-@pytest.mark.parametrize("expected_lingering_timers", [True])  # Of the MQTT integration.
-async def test_several_radios_on_one_topic(mqtt_mock, home):
-    dialog = await home.add_integration("wireless", {}, "wireless_mqtt", {"topic": "wmbus/+"})
-    await home.add_meter(dialog.step["result"], {"meter": "20000001"}, {})
-    frame = Transmitter().telegram().hex()
-    for radio, rssi in (("cellar", -61), ("attic", -88)):
-        message = json.dumps({"frame": frame, "rssi": rssi})
-        async_fire_mqtt_message(home.hass, f"wmbus/{radio}", message)
-    await home.settle()
-    assert (home.state(VOLUME), home.state(SIGNAL)) == ("123.456", "-61")
+@needs_mosquitto
+async def test_several_radios_on_one_topic(hass, home, mock_hass_config):
+    meter = Transmitter()
+    async with (
+        Mosquitto() as broker,
+        mqtt_integration(hass, broker),
+        aiomqtt.Client(broker.host, broker.port) as radios,
+    ):
+        retained = Transmitter("20000002").telegram().hex()
+        await radios.publish("wmbus/shed", retained, qos=1, retain=True)
+        dialog = await home.add_integration("wireless", {}, "wireless_mqtt", {"topic": "wmbus/+"})
+        entry = dialog.step["result"]
+        await home.add_meter(entry, {"meter": meter.id}, {})
+        await subscribed(hass, ["wmbus/+"])
+        frame = meter.telegram().hex()
+        for radio, rssi in (("cellar", -61), ("attic", -88)):
+            await radios.publish(f"wmbus/{radio}", json.dumps({"frame": frame, "rssi": rssi}))
+        await eventually(lambda: entry.runtime_data.link.good >= 2)
+        await home.settle()
+        assert (home.state(VOLUME), home.state(SIGNAL)) == ("123.456", "-61")
+        assert len(entry.runtime_data.heard) == 1, "a retained telegram may be months old"
+        await home.unload(entry)
 
 
 async def test_no_receiver_is_set_up_once_and_can_get_a_stick(line, home):
