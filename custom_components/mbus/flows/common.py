@@ -21,6 +21,7 @@ from homeassistant.helpers.selector import TextSelector, TextSelectorConfig, Tex
 
 from ..errors import Fault, explain
 from ..links.port import port_name
+from ..meter import Meter
 from ..names import word
 
 type Answers = dict[str, Any]
@@ -60,7 +61,7 @@ def update_connection(
     return result
 
 
-class MeterFlow(ConfigSubentryFlow):
+class MeterFlow[M: Meter](ConfigSubentryFlow):
     """Adds meters to a connection, or changes one."""
 
     @property
@@ -70,6 +71,19 @@ class MeterFlow(ConfigSubentryFlow):
         if entry.state is not ConfigEntryState.LOADED:
             raise AbortFlow("not_loaded")
         return entry.runtime_data
+
+    @property
+    def subentry(self) -> ConfigSubentry:
+        """That of the meter being reconfigured. Ends the flow if it is gone."""
+        if subentry := self._get_entry().subentries.get(self._reconfigure_subentry_id):
+            return subentry
+        raise AbortFlow("meter_removed")
+
+    @property
+    def meter(self) -> M:
+        """The one being reconfigured."""
+        meter: M = self.hub.meters[self.subentry.subentry_id]
+        return meter
 
     @property
     def added(self) -> set[str | None]:

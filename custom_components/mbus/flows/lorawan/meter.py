@@ -17,16 +17,11 @@ CONF_DEV_EUI = "dev_eui"
 _EUI_BYTES = 8
 
 
-class LorawanMeterFlow(MeterFlow):
+class LorawanMeterFlow(MeterFlow[LorawanMeter]):
     """Modules that have been heard are offered, and any DevEUI can be typed."""
 
     hub: LorawanHub
     _successor = ""
-
-    @property
-    def meter(self) -> LorawanMeter:
-        """The one being reconfigured."""
-        return self.hub.meters[self._reconfigure_subentry_id]
 
     async def async_step_user(self, user_input: Answers | None = None) -> SubentryFlowResult:
         """Add a module that was removed, or that was not added automatically."""

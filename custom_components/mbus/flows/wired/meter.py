@@ -6,10 +6,8 @@ import voluptuous as vol
 from homeassistant.config_entries import (
     SOURCE_RECONFIGURE,
     ConfigEntryState,
-    ConfigSubentry,
     SubentryFlowResult,
 )
-from homeassistant.data_entry_flow import AbortFlow
 from homeassistant.helpers import selector
 
 from ...const import CONF_KEY
@@ -37,24 +35,11 @@ _SETTINGS = {
 }
 
 
-class WiredMeterFlow(MeterFlow, FindingSteps):
+class WiredMeterFlow(MeterFlow[WiredMeter], FindingSteps):
     """A scan here only adds: a meter that does not answer it stays."""
 
     _is_replacing = False
     _sign_on: SignOnForm | None = None
-
-    @property
-    def subentry(self) -> ConfigSubentry:
-        """That of the meter being reconfigured. Ends the flow if it is gone."""
-        if subentry := self._get_entry().subentries.get(self._reconfigure_subentry_id):
-            return subentry
-        raise AbortFlow("meter_removed")
-
-    @property
-    def meter(self) -> WiredMeter:
-        """The one being reconfigured."""
-        meter: WiredMeter = self.hub.meters[self.subentry.subentry_id]
-        return meter
 
     async def async_step_user(self, user_input: Answers | None = None) -> SubentryFlowResult:
         """Offer the ways to find meters."""

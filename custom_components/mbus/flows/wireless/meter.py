@@ -33,16 +33,10 @@ _SILENCE = {
 }
 
 
-class WirelessMeterFlow(MeterFlow):
+class WirelessMeterFlow(MeterFlow[WirelessMeter]):
     """Pick a meter, then give its key if it needs one."""
 
     _choice: Choice
-
-    @property
-    def meter(self) -> WirelessMeter:
-        """The one being reconfigured."""
-        meter: WirelessMeter = self.hub.meters[self._get_reconfigure_subentry().subentry_id]
-        return meter
 
     async def async_step_user(self, user_input: Answers | None = None) -> SubentryFlowResult:
         """List the meters that have been heard."""
