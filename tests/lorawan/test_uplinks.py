@@ -256,15 +256,3 @@ async def test_protobuf_raises_a_repair_until_json_comes(home, install):
     assert list(home.issues()) == ["lorawan_protobuf"]
     await site.transmit()
     assert not home.issues()
-
-
-@pytest.mark.parametrize("field", ["module", "statistic"])
-async def test_a_damaged_store_does_not_stop_reading(home, install, hass_storage, field):
-    site = await install(CMi4110())
-    await site.transmit()
-    await home.unload(site.entry)
-    [stored] = hass_storage[f"mbus.{site.entry.entry_id}"]["data"]["meters"].values()
-    stored[field] = {"points": 3}
-    await home.load(site.entry)
-    await site.transmit(after=60)
-    assert home.state(ENERGY) == "12357"

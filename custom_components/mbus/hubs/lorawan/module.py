@@ -72,8 +72,8 @@ class ModuleState:
             freshness=Freshness.from_dict(stored["freshness"]),
             route=Route(*map(str, stored["route"])) if stored["route"] else None,
             format=stored["format"] and str(stored["format"]),
-            rssi=stored["rssi"] and float(stored["rssi"]),
-            snr=stored["snr"] and float(stored["snr"]),
+            rssi=_level(stored["rssi"]),
+            snr=_level(stored["snr"]),
             is_silent=bool(stored["is_silent"]),
             sent={
                 name: Sent(value, Downlink.from_dict(downlink))
@@ -86,3 +86,8 @@ class ModuleState:
             minutes, time, is_spent = stored["drift"]
             state.drift = Drift(int(minutes), datetime.fromisoformat(time), bool(is_spent))
         return state
+
+
+def _level(stored: float | None) -> float | None:
+    """A whole number stays one, or a restart would change its sensor's state."""
+    return None if stored is None else stored + 0  # Raises for all but numbers.

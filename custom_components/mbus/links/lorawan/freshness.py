@@ -54,8 +54,11 @@ class Freshness:
 
     @classmethod
     def from_dict(cls, stored: dict[str, Any]) -> Self:
-        """The inverse of `as_dict`."""
-        return cls(**stored)
+        """The inverse of `as_dict`. Raises anything if the data is damaged."""
+        numbers = {name: value for name, value in stored.items() if name != "seen"}
+        if not all(isinstance(value, int | float | None) for value in numbers.values()):
+            raise TypeError("a frame counter or a time is no number")
+        return cls(**numbers, seen=list(map(int, stored["seen"])))
 
     def _is_newer(self, uplink: Uplink, time: float | None, seen: bool) -> bool:
         if self.frame_counter is None:
