@@ -216,6 +216,12 @@ async def test_a_smoke_alarm_with_only_flags_gives_a_reading(home, radio, alarm)
     assert home.hass.states.async_all("binary_sensor")
 
 
+async def test_a_pulse_count_is_a_reading(home, radio):
+    counter = await radio.add(Transmitter(medium=2, records=[bcd("0E FD3A", 4711)]))
+    await radio.keep_sending(counter, every=8 * HOUR)
+    assert (home.state("sensor.electricity_meter_20000001_number"), home.issues()) == ("4711", {})
+
+
 async def test_keys_and_neighbours_stay_out_of_logs_and_diagnostics(home, radio, caplog):
     caplog.set_level(logging.DEBUG)
     meter, others = Transmitter(key=KEY), neighbours(5)

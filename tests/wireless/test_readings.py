@@ -90,6 +90,13 @@ async def test_a_layout_without_the_total_leaves_it_alone(home, radio):
     assert home.state("sensor.water_meter_20000001_flow_temperature") == "21"
 
 
+async def test_a_meter_with_only_stored_totals_shows_one_and_books_none(home, radio):
+    await radio.add(Transmitter(records=[bcd("8C01 13", 90_000), bcd("4C 13", 100_000)]))
+    [shown] = (each for each in home.hass.states.async_all() if "volume" in each.entity_id)
+    assert (shown.entity_id, shown.state) == (f"{VOLUME}_stored_1", "100.0")
+    assert "state_class" not in shown.attributes
+
+
 async def test_values_are_there_after_a_restart(home, radio):
     await radio.add(Transmitter())
     before = [home.state(entity) for entity in (VOLUME, LAST_SEEN, SIGNAL)]

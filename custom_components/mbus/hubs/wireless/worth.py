@@ -15,4 +15,7 @@ def gives_reading(telegram: Telegram) -> bool:
     medium = medium_name(medium_of(telegram))
     if medium == "smoke_alarm":
         return bool(telegram.flags)
+    # Beside a maker's own bytes, a bare number is hardly what the meter was added for.
+    if not telegram.maker_data and any(each.quantity == quantities.PULSES for each in meanings):
+        return True
     return medium == "other" and any(meaning.kind is Kind.BITS for meaning in meanings)
