@@ -35,8 +35,8 @@ def states(rule, first, *readings, every=30):
         pytest.param(ENERGY, [2147483.647, -2147483.647], [2147483.649], id="a sign bit"),
         pytest.param(NET, [5, 0, 0, -1], [5, 5, -1], id="a net register at zero"),
         pytest.param(NET, [500, 0, 0, 499], [500, 500, 499], id="zeros in a net register"),
-        pytest.param(ALLOCATOR, [900, 0, 901], [900, 901], id="an allocator's zero"),
-        pytest.param(ALLOCATOR, [900, 0, 0, 2], [900, 0, 2], id="an allocator's new year"),
+        pytest.param(ALLOCATOR, [900, 0, 0, 901], [900, 900, 901], id="an allocator's zeros"),
+        pytest.param(ALLOCATOR, [900, 0, 1, 2], [900, 900, 2], id="an allocator's new year"),
     ],
 )
 def test_states(rule, readings, shown):
@@ -53,11 +53,25 @@ def test_a_fault_that_lasts_for_days_is_never_taken(rule, wrong):
     assert set(states(rule, 700, *[wrong] * 100, every=3600)) == {700}
 
 
+def test_it_takes_three_readings_to_book_ten_households_of_an_outage():
+    assert states(ENERGY, 1240, 23_043, 23_124, 1500, every=50 * 3600) == [1240, 1240, 1500]
+    assert states(ENERGY, 1240, 23_043, 23_124, 23_200, every=50 * 3600)[-1] == 23_200
+
+
 def test_a_register_that_moves_once_a_month_is_booked():
     days = [1000] * 30 + [4000] * 2
     assert states(ENERGY, *days, every=86_400)[-1] == 4000
-    hours = [1000] * 720 + [4000] * 2
+    hours = [1000] * 720 + [4000] * 25
     assert states(ENERGY, *hours, every=3600)[-1] == 4000
+
+
+def test_a_long_rest_does_not_let_a_repeated_wild_total_in():
+    hours = [4990, *[5000] * 90 * 24, 95_000, 95_000, 5000]
+    assert set(states(ENERGY, *hours, every=3600)) == {5000}
+
+
+def test_an_allocator_that_rests_at_zero_shows_it_after_a_day():
+    assert states(ALLOCATOR, 900, *[0] * 25, every=3600)[-2:] == [900, 0]
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -71,3 +85,10 @@ def test_ordinary_readings_are_never_delayed_and_single_faults_never_last(seed):
         total.take(round(wild, 3) if is_wrong else true, now, ENERGY)
         assert total.value == true or (is_wrong and true - 0.31 <= total.value <= true)
         was_wrong = is_wrong
+
+
+def test_a_roll_over_onto_zero_during_an_outage():
+    total, week = Total([Point(99_500, 0)], 0), 7 * 86_400
+    total.take(0, week, ENERGY)
+    total.take(0.1, week + 30, ENERGY)
+    assert total.value == 100_000.1

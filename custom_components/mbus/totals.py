@@ -20,6 +20,8 @@ REMEMBERED = 4
 CACHE_HOURS = 1
 # How many times the usual allowance is still booked, once a second reading agrees.
 CREDIBLE = 10
+# A suspect that stands still for so long may be a slow register's truth.
+SETTLED_HOURS = 24
 # A large consumer shows in so many steps in a row, whose paces are within a factor of each other
 # and within a multiple of a household's.
 STEADY_STEPS, ALIKE, LARGEST = 4, 3, 100
@@ -104,24 +106,35 @@ class Total:
         last, suspect = self.last._replace(time=self.seen), self.suspects[-1]
         if not _follows(suspect._replace(pace=last.pace), new, rule):
             return _large_consumer([last, *self.suspects, new], rule)
-        # A fault can repeat itself, but only a working register counts on.
+        # A fault can repeat itself, and two can agree by chance. Only a working register counts on.
+        first = self.suspects[-2:][0]._replace(pace=last.pace)
         has_moved = new.reading != suspect.reading
-        if not (has_moved or new.reading or rule.restarts):
+        has_counted_on = has_moved and len(self.suspects) > 1 and _follows(first, suspect, rule)
+        is_settled = has_counted_on or _hours(suspect, new) >= SETTLED_HOURS
+        if not (has_moved or new.reading or (rule.restarts and is_settled)):
             return None
-        if origins := [point for point in self.points if _follows(point, suspect, rule)]:
-            return min(origins, key=lambda point: abs(suspect.reading - point.reading))
-        credible = CREDIBLE * _allowance(last if has_moved else suspect, suspect, rule)
+        # Some registers are brought up to date once a month, so count from their last change.
+        if origin := self._origin(suspect, self.last if is_settled else last, rule):
+            return origin
+        credible = CREDIBLE * _allowance(last if has_counted_on else suspect, suspect, rule)
         # A first zero may have been no reading, and then this step is the meter's whole life.
         if last.reading and 0 < suspect.reading - last.reading <= credible:
             return last
         if rolled := _rolled_over(last, suspect, rule):
             return rolled
-        if rule.restarts:
-            return self._rebased(suspect, rule)
-        if not has_moved or len(self.suspects) == 1:
-            return None
-        first = self.suspects[-2]._replace(pace=last.pace)
-        return self._rebased(first, rule) if _follows(first, suspect, rule) else None
+        is_reset = has_counted_on or (rule.restarts and is_settled)
+        return self._rebased(first, rule) if is_reset else None
+
+    def _origin(self, suspect: Point, last: Point, rule: Rule) -> Point | None:
+        """The nearest point that a suspect follows from. An older one undoes the steps since."""
+
+        def distance(point: Point) -> float:
+            return abs(suspect.reading - point.reading)
+
+        has_fallen = suspect.reading < last.reading
+        older = (each for each in self.points if has_fallen or distance(each) < distance(last))
+        origins = (each for each in (last, *older) if _follows(each, suspect, rule))
+        return min(origins, key=distance, default=None)
 
     def _rebased(self, new: Point, rule: Rule) -> Point:
         offset = 0 if rule.restarts else _exact_sum(self.value, -new.reading)
