@@ -13,11 +13,12 @@ from homeassistant.util import dt as dt_util
 from .const import CONF_IDENTITY, CONF_REPLACEMENTS, DOMAIN
 from .descriptions import BinarySensorDescription, SensorDescription
 from .device import Device, Issues
-from .media import maker_name, medium_name
+from .media import medium_name
 from .meter_entities import flag_sensor, last_seen_sensor, reading_sensor
 from .meters import PRODUCTS
+from .meters.cmi41xx import UNREACHABLE
 from .meters.product import STANDARD, Product
-from .names import medium_of, meter_label
+from .names import maker_of, medium_of, meter_label
 from .protocol.telegram import Telegram
 from .readings import SECRET_QUANTITIES, Reading, Readings
 
@@ -28,7 +29,6 @@ _LOGGER = logging.getLogger(__name__)
 
 KEPT_TELEGRAMS = 16
 OTHER_METER = "other_meter"
-_UNREACHABLE = "meter_unreachable"
 
 
 def free_identity(hass: HomeAssistant, identity: str) -> str:
@@ -187,16 +187,15 @@ class Meter(Device):
             self.register(**facts)
 
     def _device_facts(self, telegram: Telegram) -> dict[str, Any]:
-        address = telegram.address
         return {
-            "manufacturer": maker_name(address.manufacturer) if address and address.maker else None,
+            "manufacturer": maker_of(telegram),
             "model": self.product.model,
             "serial_number": telegram.id,
         }
 
     def _take_readings(self, telegram: Telegram, now: float) -> None:
         count, offsets = len(self.readings), self.readings.offsets()
-        if telegram.flags.get(_UNREACHABLE):
+        if telegram.flags.get(UNREACHABLE):
             self.readings.forget_live_values()
         carried = self.readings.take(telegram.records, now, medium_name(self.medium))
         if self.product.is_complete(telegram):

@@ -72,6 +72,13 @@ def medium_of(telegram: Telegram) -> int | None:
     )
 
 
+def maker_of(telegram: Telegram) -> str | None:
+    """The name on the device."""
+    address = telegram.address
+    sent = maker_name(address.manufacturer) if address and address.maker else None
+    return PRODUCTS[telegram.product].maker or sent
+
+
 def meter_title(hass: HomeAssistant, telegram: Telegram) -> str:
     """Such as "Water meter 12345678"."""
     kind = word(hass, f"medium_{medium_name(medium_of(telegram))}")
@@ -80,9 +87,7 @@ def meter_title(hass: HomeAssistant, telegram: Telegram) -> str:
 
 def meter_label(hass: HomeAssistant, telegram: Telegram, *more: str | None) -> str:
     """A line in a list of meters, with enough to match it with the meter's display."""
-    address = telegram.address
-    maker = maker_name(address.manufacturer) if address and address.maker else None
-    make = " ".join(filter(None, (maker, telegram.model)))
+    make = " ".join(filter(None, (maker_of(telegram), telegram.model)))
     return " · ".join(filter(None, (meter_title(hass, telegram), make, _total(telegram), *more)))
 
 

@@ -206,3 +206,12 @@ async def test_adding_a_module_by_hand(home, install):
     assert replace.error == "dev_eui_invalid"
     await home.unload(site.entry)
     assert (await home.add_meter(site.entry)).step["reason"] == "not_loaded"
+
+
+async def test_a_dialog_ends_if_its_meter_was_removed(home, install):
+    site = await install(module := CMi4110())
+    await site.transmit()
+    [title] = site.titles
+    dialog = await home.reconfigure_meter(site.entry, title)
+    await home.remove_meter(site.entry, title)
+    assert (await dialog.answer({"dev_eui": module.dev_eui})).step["reason"] == "meter_removed"

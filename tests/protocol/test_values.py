@@ -2,7 +2,6 @@
 
 import pytest
 
-
 from .replies import decode, only
 
 NUMBERS = [

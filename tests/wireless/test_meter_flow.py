@@ -102,3 +102,10 @@ async def test_a_key_is_set_kept_and_removed(home, radio):
     assert home.state(VOLUME) == "123.5"
     await home.reconfigure_meter(radio.entry, TITLE, "settings", {"remove_key": True})
     assert home.state(VOLUME) == "123.6"
+
+
+async def test_a_dialog_ends_if_its_meter_was_removed(home, radio):
+    await radio.add(Transmitter())
+    dialog = await home.reconfigure_meter(radio.entry, TITLE, "settings")
+    await home.remove_meter(radio.entry, TITLE)
+    assert (await dialog.answer({})).step["reason"] == "meter_removed"

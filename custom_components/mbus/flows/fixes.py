@@ -1,5 +1,6 @@
 """Repair flows that all links share."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import Any
 
@@ -13,7 +14,7 @@ from ..meter import OTHER_METER, Meter
 type Fixes = dict[str, Callable[[Any], RepairsFlow]]
 
 
-class MeterFix[M: Meter](RepairsFlow):
+class MeterFix[M: Meter](RepairsFlow, ABC):
     """A repair of one meter, with one form: the step `confirm`."""
 
     schema = vol.Schema({})
@@ -21,9 +22,9 @@ class MeterFix[M: Meter](RepairsFlow):
     def __init__(self, meter: M) -> None:
         self.meter = meter
 
+    @abstractmethod
     async def fix(self, answers: dict[str, Any]) -> tuple[str, dict[str, str]] | None:
         """Mend it, or give the cause and the placeholders of an error."""
-        raise NotImplementedError
 
     async def async_step_init(self, user_input: object = None) -> RepairsFlowResult:
         """Home Assistant passes the repair's data here, which is no answer."""

@@ -68,6 +68,7 @@ def _interpret(telegram: Telegram) -> None:
 CMI1020W = Product(
     key="cmi1020w",
     model="CMi1020W",
+    maker="Elvaco",
     manufacturers=("LUG",),
     matches=_matches,
     interpret=_interpret,

@@ -106,6 +106,7 @@ class Product:
 
     key: str
     model: str | None = None
+    maker: str | None = None  # Where it sends another's letters.
     # The makers' letters under which to try `matches`.
     manufacturers: tuple[str, ...] = ()
     matches: Callable[[Telegram], bool] = lambda _: False
