@@ -14,21 +14,31 @@ from ..meter import OTHER_METER, Meter
 type Fixes = dict[str, Callable[[Any], RepairsFlow]]
 
 
-class MeterFix[M: Meter](RepairsFlow, ABC):
+class MeterRepair[M: Meter](RepairsFlow, ABC):
     """A repair of one meter, with one form: the step `confirm`."""
-
-    schema = vol.Schema({})
 
     def __init__(self, meter: M) -> None:
         self.meter = meter
 
-    @abstractmethod
-    async def fix(self, answers: dict[str, Any]) -> tuple[str, dict[str, str]] | None:
-        """Mend it, or give the cause and the placeholders of an error."""
-
     async def async_step_init(self, user_input: object = None) -> RepairsFlowResult:
         """Home Assistant passes the repair's data here, which is no answer."""
         return await self.async_step_confirm()
+
+    @abstractmethod
+    async def async_step_confirm(
+        self, user_input: dict[str, Any] | None = None
+    ) -> RepairsFlowResult:
+        """Show the form."""
+
+
+class MeterFix[M: Meter](MeterRepair[M]):
+    """One whose form is always the same."""
+
+    schema = vol.Schema({})
+
+    @abstractmethod
+    async def fix(self, answers: dict[str, Any]) -> tuple[str, dict[str, str]] | None:
+        """Mend it, or give the cause and the placeholders of an error."""
 
     async def async_step_confirm(
         self, user_input: dict[str, Any] | None = None

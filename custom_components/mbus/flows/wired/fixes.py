@@ -5,11 +5,11 @@ from homeassistant.components.repairs import RepairsFlowResult
 from ...hubs.wired.meter import WiredMeter
 from ...meters.product import SIGN_ON_REFUSED
 from ..common import Answers
-from ..fixes import Fixes, MeterFix
+from ..fixes import Fixes, MeterRepair
 from .sign_on import SignOnForm
 
 
-class SignOnFix(MeterFix[WiredMeter]):
+class SignOnFix(MeterRepair[WiredMeter]):
     """Ask for the password. The repair returns if the meter refuses the new one too."""
 
     def __init__(self, meter: WiredMeter) -> None:
