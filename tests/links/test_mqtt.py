@@ -9,11 +9,11 @@ from custom_components.mbus.links.link import LinkError
 from custom_components.mbus.links.mqtt import is_topic_filter
 from custom_components.mbus.links.own_broker import OwnBroker
 from tests.clock import eventually
-from tests.simulator.broker import HOST, MOSQUITTO, EmbeddedBroker, Mosquitto, free_port
+from tests.mqtt_integration import needs_mosquitto
+from tests.simulator.broker import HOST, EmbeddedBroker, Mosquitto, free_port
 from tests.simulator.lines import TcpLine
 from tests.simulator.lorawan import ThingsStack
 
-needs_mosquitto = pytest.mark.skipif(not MOSQUITTO, reason="Mosquitto is not installed")
 each_broker = pytest.mark.parametrize(
     "kind", [EmbeddedBroker, pytest.param(Mosquitto, marks=needs_mosquitto)]
 )

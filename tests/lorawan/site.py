@@ -1,8 +1,9 @@
 """A connection with its broker and network server, as the tests drive it."""
 
 import asyncio
+import itertools
 import json
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from datetime import timedelta
 
 import pytest
@@ -15,6 +16,9 @@ CELLAR, ANNEX = "heat_meter_12345678", "heat_meter_87654321"
 CELLAR_TITLE, ANNEX_TITLE = "Heat meter 12345678", "Heat meter 87654321"
 ENERGY = f"sensor.{CELLAR}_energy"
 LOGIN = {"username": "heat@ttn", "password": "NNSXS.SECRET"}
+
+
+_MARKERS = itertools.count()
 
 
 class Site:
@@ -45,14 +49,18 @@ class Site:
     async def delivered(self):
         """Wait until all that the server has published has been dealt with.
 
-        A broker keeps the order, so it is enough to wait for a message that comes last.
+        A broker keeps the order, so it is enough to wait for a message that comes last. That is
+        repeated, because Home Assistant subscribes a moment after it has reconnected.
         """
         link, seen = self.entry.runtime_data.link, asyncio.Event()
-        deliver, marker = link.on_uplink, self.server.modules[0].__class__("00000000000000FF", "ff")
+        marker = self.server.modules[0].__class__(f"FF{next(_MARKERS):014X}", "ff")
+        deliver = link.on_uplink
         link.on_uplink = lambda up: seen.set() if up.dev_eui == marker.dev_eui else deliver(up)
-        async with asyncio.timeout(10):
-            await self.server.publish(*self.server.message(marker, b"\0"))
-            await seen.wait()
+        async with asyncio.timeout(30):
+            while not seen.is_set():
+                await self.server.publish(*self.server.message(marker, b"\0"))
+                with suppress(TimeoutError):
+                    await asyncio.wait_for(seen.wait(), 1)
         link.on_uplink = deliver
         await self.home.hass.async_block_till_done()
 

@@ -7,7 +7,8 @@ from homeassistant.config_entries import ConfigEntryState
 from homeassistant.helpers.translation import async_get_translations
 
 from tests.lorawan.site import CELLAR, CELLAR_TITLE, ENERGY, LOGIN, Site, refused
-from tests.simulator.broker import HOST, MOSQUITTO, EmbeddedBroker, Mosquitto, free_port
+from tests.mqtt_integration import needs_mosquitto
+from tests.simulator.broker import HOST, EmbeddedBroker, Mosquitto, free_port
 from tests.simulator.lorawan import ChirpStack4, CMi4110, ThingsStack
 
 OWN, PRESET = "lorawan_own_broker", "lorawan_things_network"
@@ -100,7 +101,7 @@ async def test_what_can_be_wrong_with_a_broker(home, stack):
     assert again.step["reason"] == "already_configured"
 
 
-@pytest.mark.skipif(not MOSQUITTO, reason="Mosquitto is not installed")
+@needs_mosquitto
 async def test_a_certificate_is_verified(home, stack):
     port = (await stack.enter_async_context(Mosquitto(tls=True))).port
     dialog = await home.add_integration("lorawan", OWN)
