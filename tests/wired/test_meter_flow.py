@@ -108,13 +108,13 @@ class Encrypting(WaterMeter):
 
 async def test_a_meter_that_encrypts_asks_for_its_key(home, install):
     entry, _ = await install(Encrypting())
-    await home.clock.until(lambda: "wired_key_needed" in home.issues(), limit=2000, step=10)
+    assert list(home.issues()) == ["wired_key_needed"]
 
     dialog = await home.reconfigure_meter(entry, TITLE, "settings")
     assert (await dialog.answer({"poll_interval": 60, "key": KEY[2:]})).error == "key_length"
-    await dialog.answer({"poll_interval": 60, "key": KEY.lower()})
+    await dialog.answer({"poll_interval": 1800, "key": KEY.lower()})
 
-    await home.until(WATER, "42.0")
+    await home.until(WATER, "42.0", limit=5)
     assert not home.issues()
     assert KEY not in str(await home.diagnostics(entry)).upper()
 

@@ -50,7 +50,7 @@ _SHORT_NAMES = {
 }
 _MQTT_FIELDS = {vol.Required(CONF_TOPIC): selector.TextSelector()}
 _LISTEN_FIELDS = {
-    vol.Required(CONF_PORT): selector.NumberSelector(
+    vol.Required(CONF_PORT, default=7227): selector.NumberSelector(
         selector.NumberSelectorConfig(min=1, max=65535, mode=selector.NumberSelectorMode.BOX)
     ),
     vol.Optional(CONF_HOST): selector.TextSelector(),

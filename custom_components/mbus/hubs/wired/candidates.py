@@ -27,17 +27,16 @@ class Candidate:
     target: Target
     frame: bytes
     telegram: Telegram
-    is_readable: bool
     time: datetime
 
     @classmethod
     def of(cls, found: Found) -> Self:
         """One that is encrypted or busy can still be added."""
         try:
-            telegram, is_readable = Decoder().decode(found.frame), True
+            telegram = Decoder().decode(found.frame)
         except DecodeError as error:
-            telegram, is_readable = Telegram(error.address, []), False
-        return cls(found.target, found.frame, telegram, is_readable, dt_util.utcnow())
+            telegram = Telegram(error.address, [])
+        return cls(found.target, found.frame, telegram, dt_util.utcnow())
 
     @property
     def unique_id(self) -> str:

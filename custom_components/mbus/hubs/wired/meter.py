@@ -45,6 +45,7 @@ class WiredMeter(Meter):
         self.mover = Mover(self)
         self.module_id: str | None = None
         self._heard_primary: int | None = None
+        self._key: str | None = subentry.data.get(CONF_KEY)
         self.describe(
             ButtonDescription(
                 key="read_now",
@@ -91,8 +92,10 @@ class WiredMeter(Meter):
     def reconfigure(self) -> None:
         """Follow the subentry."""
         super().reconfigure()
+        if self._key != (key := self.subentry.data.get(CONF_KEY)):
+            self._key, self.poller.asked_at = key, None  # Show at once whether it fits.
         if found := take_handed_over(self.hass, self.subentry.unique_id):
-            if found.is_readable:
+            with suppress(DecodeError):  # A missing key is reported as a repair.
                 self.take_readout([found.frame], found.time)
             self.poller.asked_at = None if found.telegram.more_follows else found.time
         self.errors.report()
@@ -178,8 +181,7 @@ class WiredMeter(Meter):
 
     def decode(self, frames: Sequence[bytes]) -> Telegram:
         """With its key, if it has one."""
-        key = self.subentry.data.get(CONF_KEY)
-        return Decoder().decode_readout(frames, bytes.fromhex(key) if key else None)
+        return Decoder().decode_readout(frames, bytes.fromhex(self._key) if self._key else None)
 
     def as_stored(self) -> dict[str, Any]:
         """Plain JSON."""
