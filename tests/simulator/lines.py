@@ -7,6 +7,7 @@ import asyncio
 import os
 import termios
 import tty
+from math import inf
 from pathlib import Path
 
 _SPEEDS = {getattr(termios, name): int(name[1:]) for name in dir(termios) if name[1:].isdigit()}
@@ -78,12 +79,17 @@ class PtyLine(Line):
 
 
 class TcpLine(Line):
-    """A transparent gateway on loopback. Like most real ones it takes one client."""
+    """A transparent gateway on loopback. Like most real ones it takes one client.
 
-    def __init__(self, port=0):
+    For `recovery` seconds after a client has left, it still turns the next one away.
+    """
+
+    def __init__(self, port=0, recovery=0):
         super().__init__()
         self.port = port
+        self.recovery = recovery
         self.client = None
+        self._free_at = -inf
         self._server = None
 
     @property
@@ -110,6 +116,26 @@ class TcpLine(Line):
         if self.client and not self.client.is_closing():
             self.client.write(data)
 
+    def _is_taken(self):
+        if self.client and _is_connected(self.client):
+            return True
+        if self.client:
+            self._release()
+        return asyncio.get_running_loop().time() < self._free_at
+
+    def _release(self):
+        self.client = None
+        self._free_at = asyncio.get_running_loop().time() + self.recovery
+
+
+def _is_connected(transport):
+    """Ask the kernel: a busy loop may see the next client before the last one's reset."""
+    try:
+        transport.get_extra_info("socket").getpeername()
+    except OSError:
+        return False
+    return not transport.is_closing()
+
 
 class _Client(asyncio.Protocol):
     def __init__(self, line):
@@ -117,7 +143,7 @@ class _Client(asyncio.Protocol):
 
     def connection_made(self, transport):
         self._transport = transport
-        if self._line.client and not self._line.client.is_closing():
+        if self._line._is_taken():
             transport.close()
         else:
             self._line.client = transport
@@ -127,4 +153,4 @@ class _Client(asyncio.Protocol):
 
     def connection_lost(self, exc):
         if self._line.client is self._transport:
-            self._line.client = None
+            self._line._release()

@@ -63,6 +63,22 @@ async def test_a_gateway_can_be_typed_as_host_and_port(home, plug):
     assert home.state(WATER) == "123.456"
 
 
+async def test_a_gateway_that_is_slow_to_take_the_next_client(home, plug, caplog):
+    meter = WaterMeter()
+    bus = await plug(meter, kind="tcp")
+    bus.line.recovery = 0.2
+    dialog = await home.add_integration("wired", {"device": bus.line.url})
+    assert dialog.step["step_id"] == "pick"
+    await dialog.answer({})
+    await home.clock.run(5)
+
+    meter.volume = 123.5
+    await home.clock.finish(home.hass.config_entries.async_reload(dialog.step["result"].entry_id))
+    await home.call("button.press", entity_id="button.water_meter_20000001_read_now")
+    assert home.state(WATER) == "123.5"
+    assert "Lost the connection" not in caplog.text
+
+
 @pytest.mark.parametrize("quirk", [{"echo": True}, {"stray": b"\x00\xfd"}])
 async def test_a_converter_s_quirks_need_no_setting(home, install, quirk):
     meter = WaterMeter()

@@ -67,6 +67,18 @@ async def test_port_then_meter(line, home, kind):
     assert not stick.harm
 
 
+async def test_a_stick_behind_a_gateway_that_is_slow_to_take_the_next_client(home):
+    async with TcpLine(recovery=0.2) as line:
+        stick = Im871a(line)
+        dialog = await home.add_integration("wireless", {"device": line.url})
+        assert dialog.step["type"] == "create_entry"
+        assert dialog.step["result"].state is ConfigEntryState.LOADED
+        assert stick.hear(Transmitter().telegram())
+        await home.clock.run(3)
+        await (await first_meter(home, dialog)).answer({"meter": "ABC-20000001-07"})
+        assert home.state(VOLUME) == "123.456"
+
+
 async def test_an_unusual_speed_is_kept(line, home):
     Amber(line, baud=115200)
     dialog = await home.add_integration("wireless", {"device": line.url})

@@ -8,6 +8,7 @@ import socket
 import struct
 from contextlib import suppress
 from contextvars import ContextVar
+from math import inf
 
 import serialx
 from serialx.common import UnknownUriScheme
@@ -15,6 +16,10 @@ from serialx.common import UnknownUriScheme
 from .link import LinkError
 
 OPEN_TIMEOUT = 15.0
+# A gateway that takes one client needs a moment to see that the last one has gone.
+_REOPEN_PAUSE = 0.25
+# By port name, because a form, its scan, set-up and a reload each connect anew.
+_closed_at: dict[str, float] = {}
 _READ_SIZE = 4096
 _GATEWAY_SCHEMES = ("socket://", "tcp://")
 _HOST_AND_PORT = re.compile(r"(\[[0-9a-fA-F:]+\]|[\w.-]+):\d+")
@@ -83,6 +88,8 @@ class Port:
     async def open(cls, url: str, baud: int, *, even_parity: bool = False) -> Port:
         """Open a port with eight data bits and one stop bit."""
         parity = serialx.Parity.EVEN if even_parity else serialx.Parity.NONE
+        if is_network(url):
+            await _let_gateway_recover(port_name(url))
         try:
             async with asyncio.timeout(OPEN_TIMEOUT):
                 with _IS_OUR_PORT.set(True):
@@ -118,12 +125,19 @@ class Port:
 
     async def close(self) -> None:
         """Close at once. Unsent bytes are dropped, so that no command leaves late."""
+        _closed_at[self.name] = asyncio.get_running_loop().time()
         with suppress(OSError, serialx.SerialException):
             self._serial.abort()
             await self._serial.wait_closed()
 
     def _lost(self) -> LinkError:
         return LinkError("connection_lost", name=self.name)
+
+
+async def _let_gateway_recover(name: str) -> None:
+    closed_for = asyncio.get_running_loop().time() - _closed_at.get(name, -inf)
+    if 0 <= closed_for < _REOPEN_PAUSE:
+        await asyncio.sleep(_REOPEN_PAUSE - closed_for)
 
 
 async def _open(url: str, baud: int, parity: serialx.Parity) -> serialx.AsyncSerial:

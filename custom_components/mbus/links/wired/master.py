@@ -21,8 +21,6 @@ MUTE_LIMIT = 20.0
 # How long a request waits for a connection that is being renewed.
 RECONNECT_WAIT = 2.0
 _RECONNECT_CHECK = 0.05
-# A gateway that takes one client needs a moment to see that the last one has gone.
-_REOPEN_PAUSE = 0.25
 
 
 def default_allowance(url: str) -> float:
@@ -177,8 +175,6 @@ class Master(Link):
         raise LinkError("not_connected", name=self.name)
 
     async def _open(self) -> None:
-        if self._wire:
-            await asyncio.sleep(_REOPEN_PAUSE)
         port = await Port.open(self.url, self.baud, even_parity=True)
         before, self._wire = (
             self._wire,
