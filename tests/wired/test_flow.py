@@ -2,6 +2,7 @@
 
 import fcntl
 import os
+import socket
 
 import pytest
 from homeassistant.config_entries import ConfigEntryState
@@ -77,6 +78,16 @@ async def test_a_gateway_that_is_slow_to_take_the_next_client(home, plug, caplog
     await home.call("button.press", entity_id="button.water_meter_20000001_read_now")
     assert home.state(WATER) == "123.5"
     assert "Lost the connection" not in caplog.text
+
+
+async def test_a_gateway_that_another_program_holds(home, plug):
+    bus = await plug(WaterMeter(), kind="tcp")
+    with socket.create_connection(("127.0.0.1", bus.line.port)):
+        dialog = await home.add_integration("wired", {"device": bus.line.url})
+    assert "nothing else is connected" in dialog.step["description_placeholders"]["remark"]
+
+    await dialog.answer("search", {})
+    assert home.state(WATER) == "123.456"
 
 
 @pytest.mark.parametrize("quirk", [{"echo": True}, {"stray": b"\x00\xfd"}])
