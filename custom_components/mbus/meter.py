@@ -4,13 +4,14 @@ import logging
 from collections import deque
 from collections.abc import Iterable, Mapping
 from datetime import datetime
+from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
-from homeassistant.config_entries import ConfigSubentry
+from homeassistant.config_entries import ConfigEntry, ConfigSubentry, ConfigSubentryData
 from homeassistant.core import HomeAssistant
 from homeassistant.util import dt as dt_util
 
-from .const import CONF_IDENTITY, CONF_REPLACEMENTS, DOMAIN
+from .const import CONF_IDENTITY, CONF_KEY, CONF_REPLACEMENTS, DOMAIN
 from .descriptions import BinarySensorDescription, SensorDescription
 from .device import Device, Issues
 from .media import medium_name
@@ -46,6 +47,23 @@ def free_identity(hass: HomeAssistant, identity: str) -> str:
         number += 1
         free = f"{identity}+{number}"
     return free
+
+
+def add_subentry(hass: HomeAssistant, entry: ConfigEntry, meter: ConfigSubentryData) -> None:
+    """Add a meter that is not the result of a flow."""
+    subentry = ConfigSubentry(
+        data=MappingProxyType(meter["data"]),
+        subentry_type=meter["subentry_type"],
+        title=meter["title"],
+        unique_id=meter["unique_id"],
+    )
+    hass.config_entries.async_add_subentry(entry, subentry)
+
+
+def key_of(subentry: ConfigSubentry) -> bytes | None:
+    """A meter's key, if it has one."""
+    key = subentry.data.get(CONF_KEY)
+    return bytes.fromhex(key) if key else None
 
 
 class Meter(Device):

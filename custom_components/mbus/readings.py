@@ -128,6 +128,12 @@ class Readings(dict[str, Reading]):
                 self[record.key].take(record, now, medium)
         return carried | {record.key for record in in_error}
 
+    def bits(self, key: str) -> int | None:
+        """A status record, if the meter still sends it."""
+        reading = self.get(key)
+        value = reading.value if reading and reading.is_present else None
+        return value if isinstance(value, int) else None
+
     def forget_live_values(self) -> None:
         """Keep the totals, but not a power or a flow that may long have changed."""
         for reading in self.values():

@@ -1,7 +1,6 @@
 """What the dialogs of all links share."""
 
 from collections.abc import Mapping, Sequence
-from types import MappingProxyType
 from typing import Any
 
 import voluptuous as vol
@@ -21,7 +20,7 @@ from homeassistant.helpers.selector import TextSelector, TextSelectorConfig, Tex
 
 from ..errors import Fault, explain
 from ..links.port import port_name
-from ..meter import Meter
+from ..meter import Meter, add_subentry
 from ..names import word
 
 type Answers = dict[str, Any]
@@ -96,13 +95,7 @@ class MeterFlow[M: Meter](ConfigSubentryFlow):
             return self.async_abort(reason="already_configured")
         *others, last = new
         for meter in others:  # A flow's result holds only one.
-            subentry = ConfigSubentry(
-                data=MappingProxyType(meter["data"]),
-                subentry_type=meter["subentry_type"],
-                title=meter["title"],
-                unique_id=meter["unique_id"],
-            )
-            self.hass.config_entries.async_add_subentry(self._get_entry(), subentry)
+            add_subentry(self.hass, self._get_entry(), meter)
         return self.async_create_entry(
             title=last["title"], data=last["data"], unique_id=last["unique_id"]
         )

@@ -21,6 +21,7 @@ from ..common import Answers, show_form
 
 type Scan = Callable[[Master], Awaitable[scan.ScanResult]]
 
+WAYS_TO_FIND = ["search", "scan_primary", "by_hand"]
 # Where a lone meter that knows no secondary addressing nearly always is.
 _FACTORY_ADDRESSES = (0, 1)
 _BY_HAND = {
@@ -111,7 +112,7 @@ class FindingSteps(FlowHandler[Any, Any, Any]):
         """Say what to check, and offer the other ways."""
         return self.async_show_menu(
             step_id="none_found",
-            menu_options=["search", "scan_primary", "by_hand", *self.other_ways],
+            menu_options=[*WAYS_TO_FIND, *self.other_ways],
             description_placeholders={"remark": self._remark()},
         )
 

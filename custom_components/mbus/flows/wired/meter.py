@@ -18,10 +18,9 @@ from ...links.wired.master import Master
 from ...names import plain
 from ...typed import InputError, parse_key
 from ..common import PASSWORD, Answers, MeterFlow, show_form
-from .finding import FindingSteps
+from .finding import WAYS_TO_FIND, FindingSteps
 from .sign_on import SignOnForm
 
-_WAYS_TO_FIND = ["search", "scan_primary", "by_hand"]
 _SETTINGS = {
     vol.Required(CONF_POLL_INTERVAL): selector.NumberSelector(
         selector.NumberSelectorConfig(
@@ -43,7 +42,7 @@ class WiredMeterFlow(MeterFlow[WiredMeter], FindingSteps):
 
     async def async_step_user(self, user_input: Answers | None = None) -> SubentryFlowResult:
         """Offer the ways to find meters."""
-        return self.async_show_menu(step_id="user", menu_options=_WAYS_TO_FIND)
+        return self.async_show_menu(step_id="user", menu_options=WAYS_TO_FIND)
 
     async def async_step_reconfigure(self, user_input: Answers | None = None) -> SubentryFlowResult:
         """Offer what can be changed."""
@@ -119,6 +118,6 @@ class WiredMeterFlow(MeterFlow[WiredMeter], FindingSteps):
         self.picks_one = True
         return self.async_show_menu(
             step_id=step,
-            menu_options=_WAYS_TO_FIND,
+            menu_options=WAYS_TO_FIND,
             description_placeholders={"name": plain(self.meter.subentry.title)},
         )

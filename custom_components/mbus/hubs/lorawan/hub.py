@@ -3,7 +3,6 @@
 import zlib
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from types import MappingProxyType
 from typing import Any
 
 from homeassistant.config_entries import SOURCE_REAUTH, ConfigSubentry
@@ -13,6 +12,7 @@ from homeassistant.exceptions import ConfigEntryAuthFailed, ConfigEntryNotReady
 from ...errors import failure
 from ...hub import Hub, MBusConfigEntry
 from ...links.lorawan import Downlink, Freshness, LorawanLink, Route, Uplink
+from ...meter import add_subentry
 from ...meters.cmi41xx import UPLINK_PORTS, is_elvaco
 from .arrival import Arrival
 from .meter import LorawanMeter
@@ -146,14 +146,7 @@ class LorawanHub(Hub[LorawanLink, LorawanMeter]):
         if len(self.meters) >= MAX_AUTOMATIC:
             self.issues.report(_TOO_MANY, limit=MAX_AUTOMATIC)
             return
-        new = subentry_for(self.hass, dev_eui, meter_id)
-        subentry = ConfigSubentry(
-            data=MappingProxyType(new["data"]),
-            subentry_type=new["subentry_type"],
-            title=new["title"],
-            unique_id=dev_eui,
-        )
-        self.hass.config_entries.async_add_subentry(self.entry, subentry)
+        add_subentry(self.hass, self.entry, subentry_for(self.hass, dev_eui, meter_id))
         self.follow_subentries()  # Retained uplinks come before the entry has its listener.
 
     def _note_fate(self, downlink: Downlink) -> None:

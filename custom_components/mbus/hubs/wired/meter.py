@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Any
 
 from homeassistant.config_entries import ConfigSubentry
 
-from ...const import CONF_KEY, CONF_REPLACEMENTS
+from ...const import CONF_REPLACEMENTS
 from ...decoder import DecodeError, Decoder, Telegram
 from ...descriptions import ButtonDescription
 from ...links.link import LinkError
 from ...links.wired.master import Target
 from ...links.wired.scan import RETRY_DELAY
-from ...meter import Meter, stored_time
+from ...meter import Meter, key_of, stored_time
 from ...meters.product import STANDARD, Command, Product
 from ...protocol.errors import MissingKeyError, WrongKeyError
 from ...protocol.frames import MAX_PRIMARY, parse_long_frame
@@ -45,7 +45,7 @@ class WiredMeter(Meter):
         self.mover = Mover(self)
         self.module_id: str | None = None
         self._heard_primary: int | None = None
-        self._key: str | None = subentry.data.get(CONF_KEY)
+        self._key = key_of(subentry)
         self.describe(
             ButtonDescription(
                 key="read_now",
@@ -92,7 +92,7 @@ class WiredMeter(Meter):
     def reconfigure(self) -> None:
         """Follow the subentry."""
         super().reconfigure()
-        if self._key != (key := self.subentry.data.get(CONF_KEY)):
+        if self._key != (key := key_of(self.subentry)):
             self._key, self.poller.asked_at = key, None  # Show at once whether it fits.
         if found := take_handed_over(self.hass, self.subentry.unique_id):
             with suppress(DecodeError):  # A missing key is reported as a repair.
@@ -181,7 +181,7 @@ class WiredMeter(Meter):
 
     def decode(self, frames: Sequence[bytes]) -> Telegram:
         """With its key, if it has one."""
-        return Decoder().decode_readout(frames, bytes.fromhex(self._key) if self._key else None)
+        return Decoder().decode_readout(frames, self._key)
 
     def as_stored(self) -> dict[str, Any]:
         """Plain JSON."""

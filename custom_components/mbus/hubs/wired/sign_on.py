@@ -33,8 +33,7 @@ class HeldRequest(NamedTuple):
 def held_request(meter: WiredMeter) -> HeldRequest | None:
     """According to the last readings."""
     for switch in meter.offers.switches:
-        reading = meter.readings.get(switch.source)
-        if reading and reading.is_present and isinstance(bits := reading.value, int):
+        if (bits := meter.readings.bits(switch.source)) is not None:
             on, state = switch.requested(bits), switch.state(bits)
             if on is not None and on != state:
                 return HeldRequest(switch, on, state)

@@ -33,9 +33,8 @@ class Switcher:
 
     def state(self) -> bool | None:
         """What the meter last reported."""
-        reading = self._meter.readings.get(self._switch.source)
-        bits = reading.value if reading and reading.is_present else None
-        return self._switch.state(bits) if isinstance(bits, int) else None
+        bits = self._meter.readings.bits(self._switch.source)
+        return None if bits is None else self._switch.state(bits)
 
     def note_state(self) -> None:
         """Rest after any change, also one by the meter's own button."""

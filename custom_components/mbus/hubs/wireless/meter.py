@@ -12,7 +12,7 @@ from homeassistant.core import HomeAssistant
 from ...const import CONF_KEY
 from ...decoder import DecodeError, Telegram
 from ...descriptions import SensorDescription
-from ...meter import Meter
+from ...meter import Meter, key_of
 from ...names import meter_title
 from .heard import Arrival, Heard
 from .settings import CONF_SILENCE_LIMIT
@@ -44,7 +44,7 @@ class WirelessMeter(Meter):
         self._rssi: float | None = None
         self._reader = Reader()
         self._troubles = Troubles(self.issues, hub.issue_tracker)
-        self._key = _key_of(subentry)
+        self._key = key_of(subentry)
         self._was_silent = False
         self._last_reading: datetime | None = None
         self._is_behind = True  # What was heard before may now give more.
@@ -102,7 +102,7 @@ class WirelessMeter(Meter):
 
     def reconfigure(self) -> None:
         """Follow the subentry."""
-        if self._key != (key := _key_of(self.subentry)):
+        if self._key != (key := key_of(self.subentry)):
             self._key = key
             self._start_counting()
         super().reconfigure()
@@ -201,8 +201,3 @@ class WirelessMeter(Meter):
             entity_category=EntityCategory.DIAGNOSTIC,
             value=lambda: self._rssi and round(self._rssi),
         )
-
-
-def _key_of(subentry: ConfigSubentry) -> bytes | None:
-    key = subentry.data.get(CONF_KEY)
-    return bytes.fromhex(key) if key else None
