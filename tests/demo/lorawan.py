@@ -7,7 +7,7 @@ from datetime import UTC, datetime, timedelta
 from tests.simulator.broker import EmbeddedBroker
 from tests.simulator.lorawan import ChirpStack4, CMi4110, CMi4130, HeatMeter
 
-from .showcase import Showcase, gas_source
+from .showcase import Showcase
 
 SECONDS_BETWEEN_UPLINKS = 5
 SCHEDULED_EXTENDED = 0x13
@@ -26,11 +26,10 @@ async def show(client, folder):
         await client.add_connection("lorawan", "lorawan_own_broker", address)
         sending = asyncio.create_task(server.run(SECONDS_BETWEEN_UPLINKS))
         try:
-            heat, _ = [
+            for module in modules:
                 await client.wait_for_entity(f"sensor.heat_meter_{module.meter.id}_energy")
-                for module in modules
-            ]
-            yield Showcase(energy_sources=[gas_source(heat["entity_id"])])
+            # No heat on the dashboard: its gas sources cannot mix kWh with the Z6's m³.
+            yield Showcase()
         finally:
             sending.cancel()
             await asyncio.wait([sending])
