@@ -1,3 +1,7 @@
+import asyncio
+import threading
+import time
+
 import pytest
 
 from custom_components.mbus.links.link import LinkError
@@ -57,3 +61,47 @@ def test_typed_ports_and_shown_names():
     assert port_url(" gateway.local:10001\n") == "socket://gateway.local:10001"
     assert port_url("/dev/serial/by-path/pci-0:1") == "/dev/serial/by-path/pci-0:1"
     assert port_name("esphome://me:pw@proxy:6053/?key=secret") == "esphome://proxy:6053/"
+
+
+async def test_a_change_of_speed_while_bytes_arrive_is_no_unplug(tmp_path):
+    async with PtyLine(tmp_path / "tty") as line:
+        port = await Port.open(line.url, 2400)
+        for baud in (9600, 2400) * 10:
+            line.write(b"stale")
+            time.sleep(0.002)  # noqa: ASYNC251
+            # A busy loop: it has seen the bytes, and the change drops them before it reads.
+            asyncio.get_running_loop().call_soon(time.sleep, 0.005)
+            await port.set_baud(baud)
+            assert line.baud == baud
+            line.write(b"fresh")
+            assert (await port.read()).endswith(b"fresh")
+        await port.close()
+
+
+async def test_a_change_of_speed_that_was_cut_short_is_made_again(tmp_path):
+    loop, release = asyncio.get_running_loop(), threading.Event()
+    async with PtyLine(tmp_path / "tty") as line:
+        port = await Port.open(line.url, 2400)
+        work_for_every_thread = [loop.run_in_executor(None, release.wait) for _ in range(100)]
+        with pytest.raises(TimeoutError):
+            await asyncio.wait_for(port.set_baud(9600), 0.01)
+        release.set()
+        await asyncio.gather(*work_for_every_thread)
+        assert line.baud == 2400
+        await port.set_baud(9600)
+        assert line.baud == 9600
+        line.write(b"x")
+        assert await port.read() == b"x"
+        await port.close()
+
+
+async def test_no_bytes_are_logged_after_a_change_of_speed(tmp_path, caplog):
+    caplog.set_level("DEBUG", "serialx")
+    async with PtyLine(tmp_path / "tty") as line:
+        line.on_data = line.write
+        port = await Port.open(line.url, 2400)
+        await port.set_baud(9600)
+        await port.write(b"hunter22")
+        assert await port.read() == b"hunter22"
+        await port.close()
+    assert "hunter22" not in caplog.text

@@ -7,6 +7,7 @@ import asyncio
 import os
 import termios
 import tty
+from contextlib import suppress
 from math import inf
 from pathlib import Path
 
@@ -64,10 +65,8 @@ class PtyLine(Line):
 
     def write(self, data):
         if self._master is not None:
-            try:
+            with suppress(BlockingIOError):  # Nobody is reading, and a real port would overrun too.
                 os.write(self._master, data)
-            except BlockingIOError:  # Nobody is reading, and a real port would overrun too.
-                termios.tcflush(self._slave, termios.TCIFLUSH)
 
     def _point_at(self, target):
         Path(self.url).unlink(missing_ok=True)

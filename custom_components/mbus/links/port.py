@@ -6,7 +6,8 @@ import logging
 import re
 import socket
 import struct
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext, suppress
 from contextvars import ContextVar
 from math import inf
 
@@ -82,6 +83,9 @@ class Port:
 
     def __init__(self, serial: serialx.AsyncSerial, url: str) -> None:
         self._serial = serial
+        self._is_local = not is_network(url)
+        # serialx reports the speed last asked for, even if that change failed or was cut short.
+        self._baud: int | None = serial.baudrate
         self.name = port_name(url)
 
     @classmethod
@@ -117,11 +121,16 @@ class Port:
 
     async def set_baud(self, baud: int) -> None:
         """Change the line's speed."""
+        if baud == self._baud:
+            return
+        self._baud = None
         try:
-            if baud != self._serial.baudrate:
+            # A network port has to read on, for the far end's reply.
+            with _not_reading(self._serial.transport) if self._is_local else nullcontext():
                 await self._serial.reconfigure_port(baudrate=baud)
         except Exception as error:
             raise LinkError("baud_refused", name=self.name, baud=baud) from error
+        self._baud = baud
 
     async def close(self) -> None:
         """Close at once. Unsent bytes are dropped, so that no command leaves late."""
@@ -132,6 +141,17 @@ class Port:
 
     def _lost(self) -> LinkError:
         return LinkError("connection_lost", name=self.name)
+
+
+@contextmanager
+def _not_reading(transport: asyncio.ReadTransport) -> Iterator[None]:
+    """A new speed empties a tty from a thread, and serialx takes an empty read for an unplug."""
+    transport.pause_reading()
+    try:
+        yield
+    finally:
+        with _IS_OUR_PORT.set(True):
+            transport.resume_reading()
 
 
 async def _let_gateway_recover(name: str) -> None:
