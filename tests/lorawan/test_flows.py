@@ -216,3 +216,10 @@ async def test_a_dialog_ends_if_its_meter_was_removed(home, install):
     dialog = await home.reconfigure_meter(site.entry, title)
     await home.remove_meter(site.entry, title)
     assert (await dialog.answer({"dev_eui": module.dev_eui})).step["reason"] == "meter_removed"
+
+
+async def test_replacing_takes_no_module_that_was_not_picked(home, install):
+    site = await install(CMi4110())
+    await site.transmit()
+    dialog = await home.reconfigure_meter(site.entry, site.titles[0])
+    assert (await dialog.answer({})).error == "dev_eui_invalid"

@@ -85,7 +85,8 @@ def _fields(labels: dict[str, str]) -> dict[Any, Any]:
         return {vol.Required(CONF_DEV_EUI): selector.TextSelector()}
     options = [selector.SelectOptionDict(value=key, label=label) for key, label in labels.items()]
     config = selector.SelectSelectorConfig(options=options, custom_value=True)
-    return {vol.Required(CONF_DEV_EUI): selector.SelectSelector(config)}
+    # With no default the page picks the first, and one click would give it a meter's history.
+    return {vol.Required(CONF_DEV_EUI, default=""): selector.SelectSelector(config)}
 
 
 def _parse_eui(typed: str) -> str:
