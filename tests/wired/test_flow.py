@@ -252,6 +252,15 @@ async def test_moving_the_bus_to_another_port_keeps_its_entities(home, install, 
     await home.call("button.press", entity_id="button.water_meter_20000001_read_now")
     assert (home.state(WATER), bool(gateway.frames)) == ("124.0", True)
     assert {each.id for each in home.entities(entry)} == before
+    assert entry.title == f"Wired M-Bus (127.0.0.1:{gateway.line.port})"
+
+
+async def test_a_bus_that_was_renamed_keeps_its_name_on_another_port(home, install, plug):
+    entry, _ = await install(WaterMeter())
+    home.hass.config_entries.async_update_entry(entry, title="Cellar")
+    gateway = await plug(kind="tcp")
+    await home.reconfigure(entry, {"device": gateway.line.url})
+    assert (entry.title, entry.data["device"]) == ("Cellar", gateway.line.url)
 
 
 async def test_a_longer_allowance_reaches_a_slow_gateway(home, install):

@@ -1,6 +1,6 @@
 """What the dialogs of all links share."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import voluptuous as vol
@@ -52,10 +52,15 @@ def connection_title(hass: HomeAssistant, link: str, place: str) -> str:
 
 
 def update_connection(
-    flow: ConfigFlow, entry: ConfigEntry, data: Mapping[str, Any], **changes: Any
+    flow: ConfigFlow,
+    entry: ConfigEntry,
+    data: Mapping[str, Any],
+    title_for: Callable[[Mapping[str, Any]], str],
 ) -> ConfigFlowResult:
     """Store new settings and reconnect. The entry's update listener follows only its meters."""
-    result = flow.async_update_and_abort(entry, data=data, **changes)
+    is_renamed = entry.title != title_for(entry.data)
+    title = entry.title if is_renamed else title_for(data)
+    result = flow.async_update_and_abort(entry, data=data, title=title)
     flow.hass.config_entries.async_schedule_reload(entry.entry_id)
     return result
 

@@ -73,7 +73,8 @@ class LorawanSteps(ConfigFlow):
         if user_input is not None:
             shown = {**shown, CONF_USERNAME: "", **user_input}
             try:
-                return update_connection(self, entry, await self._lorawan_data(kind, shown))
+                data = await self._lorawan_data(kind, shown)
+                return update_connection(self, entry, data, self._lorawan_title)
             except (InputError, LinkError) as error:
                 fault = error
         return show_form(
@@ -93,9 +94,7 @@ class LorawanSteps(ConfigFlow):
             return show_form(self, step, fields, answers, fault)
         if not entry:
             return self.async_create_entry(title=self._lorawan_title(data), data=data)
-        is_renamed = entry.title != self._lorawan_title(entry.data)
-        title = entry.title if is_renamed else self._lorawan_title(data)
-        return update_connection(self, entry, data, title=title)
+        return update_connection(self, entry, data, self._lorawan_title)
 
     async def _lorawan_data(
         self, kind: str, answers: Answers, entry: ConfigEntry | None = None

@@ -1,6 +1,6 @@
 """Setting up a bus, and changing its port."""
 
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Mapping
 from contextlib import asynccontextmanager
 from typing import Any
 
@@ -63,7 +63,7 @@ class WiredSteps(ConfigFlow, FindingSteps):
             return show_form(self, "wired_reconfigure", _FIELDS, _answers(entry.data))
         if fault := await self._try_port(user_input, in_use=entry.data[CONF_DEVICE]):
             return show_form(self, "wired_reconfigure", _FIELDS, user_input, fault)
-        return update_connection(self, entry, _data(user_input))
+        return update_connection(self, entry, _data(user_input), self._bus_title)
 
     async def async_step_no_meters(self, user_input: Answers | None = None) -> ConfigFlowResult:
         """Keep the bus, and add meters later."""
@@ -86,10 +86,13 @@ class WiredSteps(ConfigFlow, FindingSteps):
         for candidate in picked:
             candidate.hand_over(self.hass)
         return self.async_create_entry(
-            title=connection_title(self.hass, "wired", data[CONF_DEVICE]),
+            title=self._bus_title(data),
             data=data,
             subentries=[candidate.as_subentry(self.hass) for candidate in picked],
         )
+
+    def _bus_title(self, data: Mapping[str, Any]) -> str:
+        return connection_title(self.hass, "wired", data[CONF_DEVICE])
 
     async def _try_port(self, answers: Answers, in_use: str | None = None) -> LinkError | None:
         self._bus_data = _data(answers)

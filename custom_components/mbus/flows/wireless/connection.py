@@ -160,11 +160,10 @@ class WirelessSteps(ConfigFlow):
     async def async_step_wireless_done(self, user_input: Answers | None = None) -> ConfigFlowResult:
         """Store the settings, which have been tried."""
         self._choose_receiver(self._receiver)
-        data, title = {**self._receiver, CONF_LINK: LINK}, self._receiver_title(self._receiver)
+        data = {**self._receiver, CONF_LINK: LINK}
         if not (entry := self._receiver_entry):
-            return self.async_create_entry(title=title, data=data)
-        is_renamed = entry.title != self._receiver_title(entry.data)
-        return update_connection(self, entry, data, title=entry.title if is_renamed else title)
+            return self.async_create_entry(title=self._receiver_title(data), data=data)
+        return update_connection(self, entry, data, self._receiver_title)
 
     async def async_on_create_entry(self, result: ConfigFlowResult) -> ConfigFlowResult:
         """Go straight on to the first meter."""
