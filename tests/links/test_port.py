@@ -1,6 +1,8 @@
 import asyncio
 import threading
 import time
+from concurrent.futures import ThreadPoolExecutor
+from unittest.mock import patch
 
 import pytest
 
@@ -82,11 +84,11 @@ async def test_a_change_of_speed_that_was_cut_short_is_made_again(tmp_path):
     loop, release = asyncio.get_running_loop(), threading.Event()
     async with PtyLine(tmp_path / "tty") as line:
         port = await Port.open(line.url, 2400)
-        work_for_every_thread = [loop.run_in_executor(None, release.wait) for _ in range(100)]
-        with pytest.raises(TimeoutError):
-            await asyncio.wait_for(port.set_baud(9600), 0.01)
-        release.set()
-        await asyncio.gather(*work_for_every_thread)
+        with ThreadPoolExecutor(1) as busy, patch.object(loop, "_default_executor", busy):
+            busy.submit(release.wait, 60)
+            with pytest.raises(TimeoutError):
+                await asyncio.wait_for(port.set_baud(9600), 0.01)
+            release.set()
         assert line.baud == 2400
         await port.set_baud(9600)
         assert line.baud == 9600
