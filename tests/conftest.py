@@ -2,11 +2,18 @@ import logging
 
 import pytest
 from homeassistant.setup import async_setup_component
+from hypothesis import HealthCheck, settings
 
 from tests.clock import moved_clock
 from tests.kit import DOMAIN, History, Home
 
 logging.getLogger("sqlalchemy.engine").setLevel(logging.WARNING)
+
+# The same examples in every run, and nothing that fails because the machine is busy.
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, suppress_health_check=[HealthCheck.too_slow]
+)
+settings.load_profile("seeded")
 
 
 @pytest.fixture(autouse=True)

@@ -3,7 +3,7 @@
 from contextlib import suppress
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from custom_components.mbus.typed import InputError, parse_hex, parse_id, parse_key
@@ -88,7 +88,6 @@ def test_an_error_names_the_cause_and_never_the_text(parse, text, cause, details
     assert (caught.value.cause, caught.value.details, str(caught.value)) == (cause, details, cause)
 
 
-@settings(derandomize=True, deadline=None)
 @given(st.text() | st.text("01aFxh$\\ |+"))
 def test_any_text_gives_a_result_or_an_input_error(text):
     with suppress(InputError):

@@ -262,7 +262,7 @@ HEADERS = ["0406", "07FFA053", "06FF21", "07FF21", "0DFF21", "0DFF21E9", "0779",
 PIECES = st.sampled_from([ID, ENERGY, *HEADERS]).map(bytes.fromhex) | st.binary(max_size=9)
 
 
-@settings(derandomize=True, deadline=None, max_examples=400)
+@settings(max_examples=400)
 @given(st.sampled_from([*FORMAT_BYTES, 0x7B, 0xFA]), st.lists(PIECES, max_size=6))
 def test_any_bytes_give_a_telegram_or_a_refusal(byte, pieces):
     try:

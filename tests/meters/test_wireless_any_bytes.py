@@ -12,9 +12,7 @@ from .own_layouts import ZERO_KEY, hydrodigit, izar, sharky, walk_by
 from .test_wireless_layouts import READINGS
 
 SEEDED = settings(
-    derandomize=True,
     database=None,
-    deadline=None,
     max_examples=500,
     suppress_health_check=list(HealthCheck),
 )

@@ -11,7 +11,7 @@ from custom_components.mbus.decoder import DecodeError, Decoder
 
 from .replies import HEADER, decode
 
-seeded = settings(derandomize=True, deadline=None, max_examples=200)
+seeded = settings(max_examples=200)
 
 # No product, a CMi1020 with the records that give it away, a Z6 and an iEM3000.
 SENDERS = st.sampled_from(

@@ -1,7 +1,7 @@
 from contextlib import suppress
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from custom_components.mbus.protocol.crc import crc16
@@ -55,7 +55,6 @@ def test_an_error_names_its_cause(frame, cause):
         strip_crcs(frame)
 
 
-@settings(derandomize=True, deadline=None)
 @given(st.binary(max_size=255), st.integers(0, 8))
 def test_any_bytes_give_a_telegram_or_our_error(content, crc_bytes):
     with suppress(MalformedError):

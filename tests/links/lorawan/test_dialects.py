@@ -125,7 +125,7 @@ def damaged(value, data):
     return value | {key: damaged(value[key], data)}
 
 
-@settings(derandomize=True, deadline=None, max_examples=500)
+@settings(max_examples=500)
 @given(st.sampled_from([TTS, V4, V3, *REPORTS]), st.data())
 def test_any_field_may_hold_anything(body, data):
     event = parsed(damaged(body, data))
@@ -134,7 +134,6 @@ def test_any_field_may_hold_anything(body, data):
         json.dumps([event.rssi, event.snr], allow_nan=False)
 
 
-@settings(derandomize=True, deadline=None)
 @given(st.binary())
 def test_any_bytes(message):
     with suppress(ProtobufError):

@@ -1,4 +1,4 @@
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from custom_components.mbus.protocol.frames import parse_long_frame, sort_bytes
@@ -12,7 +12,6 @@ def test_e5_counts_only_outside_frames():
     assert sort_bytes(b"\x00" + ECHOES + REPLY + b"\xe5") == ([REPLY], 1, b"\x00")
 
 
-@settings(derandomize=True, deadline=None)
 @given(st.lists(PIECES).map(b"".join))
 def test_any_bytes_give_only_whole_replies(data):
     frames = sort_bytes(data + REPLY).frames

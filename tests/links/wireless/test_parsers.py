@@ -107,7 +107,7 @@ def test_endless_noise_is_not_kept(parser, stick):
 
 
 @every_form
-@settings(derandomize=True, deadline=None, max_examples=50)
+@settings(max_examples=50)
 @given(data=st.data())
 def test_any_bytes_give_events_and_reading_goes_on(parser, stick, data):
     good = stick.frame(AWKWARD, -70)

@@ -83,7 +83,7 @@ def test_a_mix_of_text_and_binary_is_read_alike_wherever_it_is_split(data, teleg
         assert parse(TextParser(), data[:at], data[at:]) == events
 
 
-@settings(derandomize=True, deadline=None, max_examples=200)
+@settings(max_examples=200)
 @given(st.lists(st.sampled_from([AWKWARD, LONG, HEX.encode(), b"\n", b"\xff", b"3D"]), max_size=8))
 def test_any_mix_is_read_alike_byte_by_byte(parts):
     data = b"".join(parts)
@@ -129,7 +129,7 @@ def test_an_endless_line_is_not_kept():
     assert parse(parser, f"\n{HEX}\n".encode()) == [Loss.DAMAGED, Reception(SHORT)]
 
 
-@settings(derandomize=True, deadline=None, max_examples=300)
+@settings(max_examples=300)
 @given(st.sampled_from(FORMS), st.integers(0, 120), st.integers(0, 60), st.binary(max_size=8))
 def test_any_bytes_give_a_telegram_or_our_error(form, at, cut, noise):
     data = form[0].encode()[:at] + noise + form[0].encode()[at + cut :]
