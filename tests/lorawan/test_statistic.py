@@ -119,6 +119,12 @@ async def test_repeats_and_restarts_add_nothing(scheduled, home):
     assert await meter.rows() == {"12": 0, "13": 10, "14": 10}
 
 
+async def test_a_late_repeat_does_not_shut_out_the_next_reading(scheduled):
+    meter = await scheduled(clock=WINTER - timedelta(minutes=4))
+    await meter.send("13:10", "13:50", "14:03", "14:10", "14:50", "15:03", "15:10")
+    assert await meter.rows() == {"12": 0, "13": 10, "14": 10}
+
+
 @pytest.mark.parametrize("day", ["03-28", "10-31"], ids=["spring", "autumn"])
 async def test_across_a_change_of_summer_time(scheduled, day):
     meter = await scheduled()

@@ -32,6 +32,11 @@ class Readout(NamedTuple):
     is_scheduled: bool
     midnight: Energy | None = None  # Comes along in case that midnight's own uplink was lost.
     midnight_times: tuple[datetime, ...] = ()  # Two where the meter's own zone is in doubt.
+    stamp: datetime | None = None  # What the meter's clock showed, right or not.
+
+    def repeats(self, other: Readout) -> bool:
+        """Whether both are one reading, sent twice."""
+        return self.stamp is not None and (self.stamp, self.energy) == (other.stamp, other.energy)
 
 
 def scheduled_readout(
@@ -46,7 +51,7 @@ def scheduled_readout(
     zone = dating.zone_of_reading(clock, sent, dating.zones(sent, subtracted)) if clock else None
     if clock is None or zone is None:
         if current:
-            return Readout(current, sent, True)
+            return Readout(current, sent, True, stamp=clock)
         # One moment for all of a day's repeats, so that they count as one reading.
         return midnight and Readout(midnight, dating.last_midnight(sent, standard), True)
     read_at = dating.moment(clock, zone)
@@ -55,7 +60,7 @@ def scheduled_readout(
         own_zones.insert(0, standard)
     times = tuple(dating.last_midnight(read_at, own) for own in own_zones)
     if current:
-        return Readout(current, read_at, True, midnight, times)
+        return Readout(current, read_at, True, midnight, times, clock)
     return midnight and Readout(midnight, times[0], True)
 
 

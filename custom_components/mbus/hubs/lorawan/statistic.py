@@ -46,6 +46,7 @@ class Statistic:
         self._meter = meter
         self._total: Total | None = None
         self._waiting: deque[Readout] = deque(maxlen=MAX_WAITING)
+        self._latest: Readout | None = None
         self._task: asyncio.Task[None] | None = None
 
     def take(self, readout: Readout | None) -> None:
@@ -53,6 +54,10 @@ class Statistic:
         hass = self._meter.hass
         if not readout or "recorder" not in hass.config.components:
             return
+        # A late repeat looks like a wrong clock, and dated by its arrival would shut out the next.
+        if self._latest and readout.repeats(self._latest):
+            return
+        self._latest = readout
         self._waiting.append(readout)
         if not self._task or self._task.done():
             self._task = self._meter.hub.entry.async_create_background_task(
@@ -62,6 +67,7 @@ class Statistic:
     def start_new_meter(self) -> None:
         """Go on from where the sum stands."""
         self._waiting.clear()
+        self._latest = None
         self._total = self._total or Total([Point(0, 0)], 0)  # Only to carry the mark.
         self._total.is_replaced = True
 
