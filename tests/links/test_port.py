@@ -9,13 +9,7 @@ import pytest
 from custom_components.mbus.links.link import LinkError
 from custom_components.mbus.links.port import Port, port_name, port_url
 from tests.clock import eventually
-from tests.simulator.lines import PtyLine, TcpLine
-
-
-@pytest.fixture(params=["pty", "tcp"])
-async def line(request, tmp_path):
-    async with PtyLine(tmp_path / "tty") if request.param == "pty" else TcpLine() as line:
-        yield line
+from tests.simulator.lines import TcpLine
 
 
 async def cause_of(url):
@@ -35,17 +29,16 @@ async def test_bytes_cross_and_an_unplug_is_noticed(line):
     await port.close()
 
 
-async def test_a_virtual_port_opens_again_with_even_parity(tmp_path):
-    async with PtyLine(tmp_path / "tty") as line:
-        for count in (1, 2, 3):
-            port = await Port.open(line.url, 2400, even_parity=True)
-            await port.write(b"x")
-            await eventually(lambda count=count: len(line.received) == count)
-            assert line.baud == 2400
-            await port.close()
+async def test_a_virtual_port_opens_again_with_even_parity(pty):
+    for count in (1, 2, 3):
+        port = await Port.open(pty.url, 2400, even_parity=True)
+        await port.write(b"x")
+        await eventually(lambda count=count: len(pty.received) == count)
+        assert pty.baud == 2400
+        await port.close()
 
 
-async def test_faults_on_opening_name_their_cause(tmp_path):
+async def test_faults_on_opening_name_their_cause(tmp_path, pty):
     assert await cause_of(str(tmp_path / "absent")) == "port_missing"
     assert await cause_of("nonsense://x") == "port_invalid"
     (tmp_path / "file").touch()
@@ -53,10 +46,9 @@ async def test_faults_on_opening_name_their_cause(tmp_path):
     async with TcpLine() as gateway:
         pass
     assert await cause_of(gateway.url) == "gateway_unreachable"
-    async with PtyLine(tmp_path / "tty") as line:
-        port = await Port.open(line.url, 2400)
-        assert await cause_of(line.url) == "port_busy"
-        await port.close()
+    port = await Port.open(pty.url, 2400)
+    assert await cause_of(pty.url) == "port_busy"
+    await port.close()
 
 
 def test_typed_ports_and_shown_names():
@@ -65,45 +57,42 @@ def test_typed_ports_and_shown_names():
     assert port_name("esphome://me:pw@proxy:6053/?key=secret") == "esphome://proxy:6053/"
 
 
-async def test_a_change_of_speed_while_bytes_arrive_is_no_unplug(tmp_path):
-    async with PtyLine(tmp_path / "tty") as line:
-        port = await Port.open(line.url, 2400)
-        for baud in (9600, 2400) * 10:
-            line.write(b"stale")
-            time.sleep(0.002)  # noqa: ASYNC251
-            # A busy loop: it has seen the bytes, and the change drops them before it reads.
-            asyncio.get_running_loop().call_soon(time.sleep, 0.005)
-            await port.set_baud(baud)
-            assert line.baud == baud
-            line.write(b"fresh")
-            assert (await port.read()).endswith(b"fresh")
-        await port.close()
+async def test_a_change_of_speed_while_bytes_arrive_is_no_unplug(pty):
+    port = await Port.open(pty.url, 2400)
+    for baud in (9600, 2400) * 10:
+        pty.write(b"stale")
+        time.sleep(0.002)  # noqa: ASYNC251
+        # A busy loop: it has seen the bytes, and the change drops them before it reads.
+        asyncio.get_running_loop().call_soon(time.sleep, 0.005)
+        await port.set_baud(baud)
+        assert pty.baud == baud
+        pty.write(b"fresh")
+        assert (await port.read()).endswith(b"fresh")
+    await port.close()
 
 
-async def test_a_change_of_speed_that_was_cut_short_is_made_again(tmp_path):
+async def test_a_change_of_speed_that_was_cut_short_is_made_again(pty):
     loop, release = asyncio.get_running_loop(), threading.Event()
-    async with PtyLine(tmp_path / "tty") as line:
-        port = await Port.open(line.url, 2400)
-        with ThreadPoolExecutor(1) as busy, patch.object(loop, "_default_executor", busy):
-            busy.submit(release.wait, 60)
-            with pytest.raises(TimeoutError):
-                await asyncio.wait_for(port.set_baud(9600), 0.01)
-            release.set()
-        assert line.baud == 2400
-        await port.set_baud(9600)
-        assert line.baud == 9600
-        line.write(b"x")
-        assert await port.read() == b"x"
-        await port.close()
+    port = await Port.open(pty.url, 2400)
+    with ThreadPoolExecutor(1) as busy, patch.object(loop, "_default_executor", busy):
+        busy.submit(release.wait, 60)
+        with pytest.raises(TimeoutError):
+            await asyncio.wait_for(port.set_baud(9600), 0.01)
+        release.set()
+    assert pty.baud == 2400
+    await port.set_baud(9600)
+    assert pty.baud == 9600
+    pty.write(b"x")
+    assert await port.read() == b"x"
+    await port.close()
 
 
-async def test_no_bytes_are_logged_after_a_change_of_speed(tmp_path, caplog):
+async def test_no_bytes_are_logged_after_a_change_of_speed(pty, caplog):
     caplog.set_level("DEBUG", "serialx")
-    async with PtyLine(tmp_path / "tty") as line:
-        line.on_data = line.write
-        port = await Port.open(line.url, 2400)
-        await port.set_baud(9600)
-        await port.write(b"hunter22")
-        assert await port.read() == b"hunter22"
-        await port.close()
+    pty.on_data = pty.write
+    port = await Port.open(pty.url, 2400)
+    await port.set_baud(9600)
+    await port.write(b"hunter22")
+    assert await port.read() == b"hunter22"
+    await port.close()
     assert "hunter22" not in caplog.text
