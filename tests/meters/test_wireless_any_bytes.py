@@ -11,7 +11,7 @@ from tests.simulator.radio import KEY, CMi1020W, KamstrupWater, Transmitter
 from .own_layouts import ZERO_KEY, hydrodigit, izar, sharky, walk_by
 from .test_wireless_layouts import READINGS
 
-SEEDED = settings(
+THOROUGH = settings(
     database=None,
     max_examples=500,
     suppress_health_check=list(HealthCheck),
@@ -55,19 +55,19 @@ def check(data, key):
     assert result.address == address
 
 
-@SEEDED
+@THOROUGH
 @given(st.binary(max_size=300), keys)
 def test_any_bytes(data, key):
     check(data, key)
 
 
-@SEEDED
+@THOROUGH
 @given(st.sampled_from(VALID), st.integers(10, 24), st.binary(max_size=200), keys)
 def test_any_bytes_after_a_valid_start(data, kept, rest, key):
     check(with_length(data[:kept] + rest), key)
 
 
-@SEEDED
+@THOROUGH
 @given(
     st.sampled_from(VALID),
     st.lists(st.tuples(st.integers(0, 255), st.integers(0, 255)), min_size=1, max_size=4),
@@ -87,7 +87,7 @@ def test_telegrams_cut_anywhere():
                 check(with_length(data[:size]), key)
 
 
-@SEEDED
+@THOROUGH
 @given(st.lists(st.text("0123456789ABCDEF ", max_size=12) | st.none() | st.integers(), max_size=5))
 def test_any_stored_layouts(entries):
     layouts = Decoder({"version": 1, "layouts": entries}).layouts

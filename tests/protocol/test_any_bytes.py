@@ -11,7 +11,7 @@ from custom_components.mbus.decoder import DecodeError, Decoder
 
 from .replies import HEADER, decode
 
-seeded = settings(max_examples=200)
+thorough = settings(max_examples=200)
 
 # No product, a CMi1020 with the records that give it away, a Z6 and an iEM3000.
 SENDERS = st.sampled_from(
@@ -47,14 +47,14 @@ def check(telegram):
     assert len({record.key for record in telegram.records}) == len(telegram.records)
 
 
-@seeded
+@thorough
 @given(st.binary(max_size=300))
 def test_any_bytes(data):
     with suppress(DecodeError):
         check(Decoder().decode(data))
 
 
-@seeded
+@thorough
 @given(
     ci=st.sampled_from(["72", "73", "76", "78", "7A", "70", "6E", "6F", "00"]),
     data=st.binary(max_size=252),
@@ -65,7 +65,7 @@ def test_any_content_of_a_valid_frame(ci, data, key):
         check(decode(data.hex(), "", ci, key))
 
 
-@seeded
+@thorough
 @given(SENDERS, st.lists(whole_records(), max_size=8), st.binary(max_size=40))
 def test_whole_records_are_all_read_whatever_follows(sender, records, tail):
     own = len(decode("", sender).records)
