@@ -11,11 +11,11 @@ import pytest
 from homeassistant.helpers import selector
 from homeassistant.util.yaml import load_yaml_dict
 
-from custom_components.mbus.actions import ACTIONS
-from custom_components.mbus.media import medium_name
 from custom_components.mbus.meters import PRODUCTS
 from custom_components.mbus.protocol import vif
-from custom_components.mbus.readings import SECRET_QUANTITIES
+from custom_components.mbus.readings.latest import SECRET_QUANTITIES
+from custom_components.mbus.readings.media import medium_name
+from custom_components.mbus.services import ACTIONS
 from tests.texts import ENGLISH, FOLDER, flat, placeholders, texts
 
 SERVICES = load_yaml_dict(FOLDER / "services.yaml")

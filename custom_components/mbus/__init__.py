@@ -1,17 +1,26 @@
 """M-Bus: utility meters over a wire, over radio and over LoRaWAN."""
 
+from collections.abc import Callable
+
 from homeassistant.const import EVENT_HOMEASSISTANT_STOP, Platform
 from homeassistant.core import Event, HomeAssistant
 from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers.typing import ConfigType
 
-from .actions import async_register_actions
+from .connections.hub import Hub, MBusConfigEntry
+from .connections.lorawan.hub import LorawanHub
+from .connections.storage import async_remove_store
+from .connections.wired.hub import WiredHub
+from .connections.wireless.hub import WirelessHub
 from .const import CONF_LINK, DOMAIN
-from .hub import MBusConfigEntry
-from .hubs import HUBS
-from .storage import async_remove_store
+from .services import async_register_actions
 
 CONFIG_SCHEMA = cv.config_entry_only_config_schema(DOMAIN)
+HUBS: dict[str, Callable[[HomeAssistant, MBusConfigEntry], Hub]] = {
+    "wired": WiredHub,
+    "wireless": WirelessHub,
+    "lorawan": LorawanHub,
+}
 PLATFORMS = (
     Platform.BINARY_SENSOR,
     Platform.BUTTON,

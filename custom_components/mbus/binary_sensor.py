@@ -4,9 +4,9 @@ from homeassistant.components.binary_sensor import BinarySensorEntity
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
-from .descriptions import BinarySensorDescription
+from .connections.hub import MBusConfigEntry
 from .entity import MBusEntity
-from .hub import MBusConfigEntry
+from .readings.descriptions import BinarySensorDescription
 
 PARALLEL_UPDATES = 0  # Each link orders its own requests.
 

@@ -3,15 +3,15 @@
 from homeassistant.config_entries import ConfigEntry, ConfigFlowResult, ConfigSubentryFlow
 from homeassistant.core import callback
 
+from .connections.flows import Answers
+from .connections.lorawan.flows.connection import LorawanSteps
+from .connections.lorawan.flows.meter import LorawanMeterFlow
+from .connections.wired.flows.connection import WiredSteps
+from .connections.wired.flows.meter import WiredMeterFlow
+from .connections.wireless.flows.connection import WirelessSteps
+from .connections.wireless.flows.meter import WirelessMeterFlow
 from .const import CONF_LINK, DOMAIN
-from .flows.common import Answers
-from .flows.lorawan.connection import LorawanSteps
-from .flows.lorawan.meter import LorawanMeterFlow
-from .flows.wired.connection import WiredSteps
-from .flows.wired.meter import WiredMeterFlow
-from .flows.wireless.connection import WirelessSteps
-from .flows.wireless.meter import WirelessMeterFlow
-from .names import async_load_words
+from .readings.names import async_load_words
 
 _METER_FLOWS: dict[str, type[ConfigSubentryFlow]] = {
     "wired": WiredMeterFlow,

@@ -8,8 +8,8 @@ from homeassistant.const import CONF_DEVICE, CONF_PASSWORD, CONF_USERNAME
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.device_registry import DeviceEntry
 
+from .connections.hub import MBusConfigEntry
 from .const import CONF_IDENTITY, CONF_KEY, DOMAIN
-from .hub import MBusConfigEntry
 
 # A port's URL may hold a key, and the connection's name gives the rest of it.
 _SECRETS = {CONF_DEVICE, CONF_KEY, CONF_PASSWORD, CONF_USERNAME}

@@ -7,19 +7,19 @@ from homeassistant.helpers.device_registry import DeviceInfo
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from homeassistant.helpers.update_coordinator import CoordinatorEntity
 
+from .connections.hub import MBusConfigEntry
 from .const import DOMAIN
-from .descriptions import Description
-from .device import Device
-from .hub import MBusConfigEntry
+from .coordinator import Coordinator
+from .readings.descriptions import Description
 
 
-class MBusEntity(CoordinatorEntity[Device]):
+class MBusEntity(CoordinatorEntity[Coordinator]):
     """Does what its description says."""
 
     _attr_has_entity_name = True
     entity_description: Description
 
-    def __init__(self, device: Device, description: Description) -> None:
+    def __init__(self, device: Coordinator, description: Description) -> None:
         super().__init__(device)
         self.entity_description = description
         self._attr_unique_id = f"{device.identity}_{description.key}"
@@ -31,7 +31,7 @@ class MBusEntity(CoordinatorEntity[Device]):
     ) -> None:
         """Make an entity of each description of a kind, whenever one appears."""
 
-        def add_entities(device: Device, descriptions: list[Description]) -> None:
+        def add_entities(device: Coordinator, descriptions: list[Description]) -> None:
             entities = [cls(device, description) for description in descriptions]
             add(entities, config_subentry_id=device.subentry_id)
 

@@ -5,9 +5,9 @@ from typing import Any
 from homeassistant.components.repairs import RepairsFlow
 from homeassistant.core import HomeAssistant
 
-from .flows.fixes import FIXES
-from .flows.wired.fixes import FIXES as WIRED_FIXES
-from .flows.wireless.fixes import FIXES as WIRELESS_FIXES
+from .connections.repairs import FIXES
+from .connections.wired.flows.repairs import FIXES as WIRED_FIXES
+from .connections.wireless.flows.repairs import FIXES as WIRELESS_FIXES
 
 _FIXES = FIXES | WIRED_FIXES | WIRELESS_FIXES
 

@@ -4,10 +4,10 @@ from homeassistant.components.select import SelectEntity
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
-from .descriptions import SelectDescription
+from .connections.errors import translated
+from .connections.hub import MBusConfigEntry
 from .entity import MBusEntity
-from .errors import translated
-from .hub import MBusConfigEntry
+from .readings.descriptions import SelectDescription
 
 PARALLEL_UPDATES = 0  # Each link orders its own requests.
 

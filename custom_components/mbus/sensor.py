@@ -7,10 +7,10 @@ from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
+from .connections.hub import MBusConfigEntry
 from .const import DOMAIN
-from .descriptions import SensorDescription
 from .entity import MBusEntity
-from .hub import MBusConfigEntry
+from .readings.descriptions import SensorDescription
 
 PARALLEL_UPDATES = 0  # Each link orders its own requests.
 

@@ -6,10 +6,10 @@ from homeassistant.components.switch import SwitchEntity
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
-from .descriptions import SwitchDescription
+from .connections.errors import translated
+from .connections.hub import MBusConfigEntry
 from .entity import MBusEntity
-from .errors import translated
-from .hub import MBusConfigEntry
+from .readings.descriptions import SwitchDescription
 
 PARALLEL_UPDATES = 0  # Each link orders its own requests.
 

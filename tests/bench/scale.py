@@ -13,8 +13,8 @@ from homeassistant.config_entries import ConfigEntry, ConfigSubentry
 from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.recorder import get_instance
 
+from custom_components.mbus.connections.wired.candidates import Candidate
 from custom_components.mbus.const import DOMAIN
-from custom_components.mbus.hubs.wired.candidates import Candidate
 from custom_components.mbus.links.wired.master import Target
 from custom_components.mbus.links.wired.scan import Found
 from tests.clock import eventually

@@ -1,0 +1,1 @@
+"""What all links share in Home Assistant, and a folder for what each link adds."""

@@ -1,0 +1,127 @@
+"""Setting up the connection to a network server, changing it, and renewing its login."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from homeassistant.config_entries import (
+    SOURCE_RECONFIGURE,
+    ConfigEntry,
+    ConfigFlow,
+    ConfigFlowResult,
+)
+from homeassistant.const import CONF_HOST, CONF_PASSWORD, CONF_USERNAME
+
+from ....const import CONF_LINK
+from ....links.link import LinkError
+from ....readings.names import plain
+from ....user_input import InputError
+from ...flows import Answers, connection_title, show_form, update_connection
+from ..settings import (
+    CONF_ADD_AUTOMATICALLY,
+    CONF_SERVER,
+    HOME_ASSISTANT,
+    OWN_BROKER,
+    PLACE,
+    THINGS_NETWORK,
+    link_for,
+)
+from .servers import SERVERS, for_changing
+
+_MENU = [f"lorawan_{server}" for server in SERVERS]
+
+
+class LorawanSteps(ConfigFlow):
+    """The kind of server, then one form whose answers are tried."""
+
+    async def async_step_lorawan(self, user_input: Answers | None = None) -> ConfigFlowResult:
+        """Ask where the uplinks come from."""
+        return self.async_show_menu(step_id="lorawan", menu_options=_MENU)
+
+    async def async_step_lorawan_reconfigure(
+        self, user_input: Answers | None = None
+    ) -> ConfigFlowResult:
+        """Change the server or its settings. The meters stay."""
+        return self.async_show_menu(step_id="lorawan_reconfigure", menu_options=_MENU)
+
+    async def async_step_lorawan_things_network(
+        self, user_input: Answers | None = None
+    ) -> ConfigFlowResult:
+        """The preset."""
+        return await self._lorawan_form(THINGS_NETWORK, user_input)
+
+    async def async_step_lorawan_home_assistant(
+        self, user_input: Answers | None = None
+    ) -> ConfigFlowResult:
+        """The broker of the MQTT integration."""
+        return await self._lorawan_form(HOME_ASSISTANT, user_input)
+
+    async def async_step_lorawan_own_broker(
+        self, user_input: Answers | None = None
+    ) -> ConfigFlowResult:
+        """Any other broker."""
+        return await self._lorawan_form(OWN_BROKER, user_input)
+
+    async def async_step_reauth(self, entry_data: Mapping[str, Any]) -> ConfigFlowResult:
+        """The broker has refused the login."""
+        return await self.async_step_lorawan_login()
+
+    async def async_step_lorawan_login(self, user_input: Answers | None = None) -> ConfigFlowResult:
+        """Ask for a new API key, or a new user name and password."""
+        entry = self._get_reauth_entry()
+        kind = entry.data[CONF_SERVER]
+        shown, fault = _answers(entry.data), None
+        if user_input is not None:
+            shown = {**shown, CONF_USERNAME: "", **user_input}
+            try:
+                data = await self._lorawan_data(kind, shown)
+                return update_connection(self, entry, data, self._lorawan_title)
+            except (InputError, LinkError) as error:
+                fault = error
+        return show_form(
+            self, "lorawan_login", SERVERS[kind].login, shown, fault, title=plain(entry.title)
+        )
+
+    async def _lorawan_form(self, kind: str, answers: Answers | None) -> ConfigFlowResult:
+        step, fields = f"lorawan_{kind}", SERVERS[kind].fields
+        entry = self._get_reconfigure_entry() if self.source == SOURCE_RECONFIGURE else None
+        if entry:
+            fields = for_changing(fields)
+        if answers is None:
+            return show_form(self, step, fields, _answers(entry.data, kind) if entry else None)
+        try:
+            data = await self._lorawan_data(kind, answers, entry)
+        except (InputError, LinkError) as fault:
+            return show_form(self, step, fields, answers, fault)
+        if not entry:
+            return self.async_create_entry(title=self._lorawan_title(data), data=data)
+        return update_connection(self, entry, data, self._lorawan_title)
+
+    async def _lorawan_data(
+        self, kind: str, answers: Answers, entry: ConfigEntry | None = None
+    ) -> dict[str, Any]:
+        """An entry's data that has connected, or else `InputError` or `LinkError`."""
+        data = {
+            CONF_LINK: "lorawan",
+            CONF_SERVER: kind,
+            CONF_ADD_AUTOMATICALLY: answers.get(CONF_ADD_AUTOMATICALLY, True),
+            **SERVERS[kind].to_data(answers),
+        }
+        # An empty password keeps the stored one, but that is never shown to another host.
+        login = (CONF_HOST, CONF_USERNAME)
+        if entry and all(key in data and data[key] == entry.data.get(key) for key in login):
+            data[CONF_PASSWORD] = data[CONF_PASSWORD] or entry.data[CONF_PASSWORD]
+        self._async_abort_entries_match({key: data[key] for key in PLACE if key in data})
+        link = link_for(self.hass, data)
+        await link.open()
+        await link.close()
+        return data
+
+    def _lorawan_title(self, data: Mapping[str, Any]) -> str:
+        return connection_title(self.hass, "lorawan", data.get(CONF_HOST, "MQTT"))
+
+
+def _answers(data: Mapping[str, Any], kind: str | None = None) -> Answers:
+    """What the form of a kind of server shows of an entry."""
+    own = data[CONF_SERVER]
+    shown = SERVERS[own].to_answers(data) if kind in (own, None) else {}
+    return shown | {CONF_ADD_AUTOMATICALLY: data[CONF_ADD_AUTOMATICALLY]}

@@ -1,0 +1,100 @@
+"""Adding a module by hand, and handing a meter's history to another."""
+
+from typing import Any
+
+import voluptuous as vol
+from homeassistant.config_entries import SubentryFlowResult
+from homeassistant.helpers import selector
+
+from ....readings.names import meter_label, plain
+from ....user_input import InputError, parse_hex
+from ...flows import Answers, MeterFlow, show_form
+from ..hub import LorawanHub
+from ..meter import LorawanMeter
+from ..settings import subentry_for
+
+CONF_DEV_EUI = "dev_eui"
+_EUI_BYTES = 8
+
+
+class LorawanMeterFlow(MeterFlow[LorawanMeter]):
+    """Modules that have been heard are offered, and any DevEUI can be typed."""
+
+    hub: LorawanHub
+    _successor = ""
+
+    async def async_step_user(self, user_input: Answers | None = None) -> SubentryFlowResult:
+        """Add a module that was removed, or that was not added automatically."""
+        fields = _fields(self._heard())
+        if user_input is None:
+            return show_form(self, "user", fields)
+        try:
+            dev_eui = _parse_eui(user_input[CONF_DEV_EUI])
+        except InputError as fault:
+            return show_form(self, "user", fields, user_input, fault)
+        return self.add_meters([subentry_for(self.hass, dev_eui, self._meter_id(dev_eui))])
+
+    async def async_step_reconfigure(self, user_input: Answers | None = None) -> SubentryFlowResult:
+        """Ask which module reads the meter from now on."""
+        meter = self.meter
+        added = {
+            dev_eui: f"{other.subentry.title} · {dev_eui}"
+            for dev_eui, other in reversed(self.hub.by_eui.items())
+        }
+        fields, name = _fields(self._heard() | added), plain(meter.subentry.title)
+        if user_input is None:
+            return show_form(self, "reconfigure", fields, name=name)
+        try:
+            self._successor = _parse_eui(user_input[CONF_DEV_EUI])
+        except InputError as fault:
+            return show_form(self, "reconfigure", fields, user_input, fault, name=name)
+        return await self.async_step_take_over()
+
+    async def async_step_take_over(self, user_input: Answers | None = None) -> SubentryFlowResult:
+        """Replace the meter. A module that has a device of its own loses that, after a question."""
+        meter, dev_eui, entry = self.meter, self._successor, self._get_entry()
+        meter_id, other = self._meter_id(dev_eui), self.hub.by_eui.get(dev_eui)
+        if other and other is not meter:
+            if user_input is None:
+                names = {"name": plain(meter.subentry.title), "other": plain(other.subentry.title)}
+                return self.async_show_form(step_id="take_over", description_placeholders=names)
+            self.hass.config_entries.async_remove_subentry(entry, other.subentry.subentry_id)
+        if other is not meter and meter_id and meter_id == meter.meter_id:
+            # Only the module is new. What the meter counted meanwhile is real use.
+            self.hass.config_entries.async_update_subentry(entry, meter.subentry, unique_id=dev_eui)
+        else:
+            meter.replace(dev_eui)
+        return self.async_abort(reason="replaced")
+
+    def _heard(self) -> dict[str, str]:
+        return {
+            dev_eui: meter_label(self.hass, telegram, dev_eui)
+            for dev_eui, heard in reversed(self.hub.heard.items())
+            if (telegram := heard.arrival.telegram)
+        }
+
+    def _meter_id(self, dev_eui: str) -> str | None:
+        if heard := self.hub.heard.get(dev_eui):
+            return heard.arrival.meter_id
+        meter = self.hub.by_eui.get(dev_eui)
+        return meter.meter_id if meter else None
+
+
+def _fields(labels: dict[str, str]) -> dict[Any, Any]:
+    if not labels:
+        return {vol.Required(CONF_DEV_EUI): selector.TextSelector()}
+    options = [selector.SelectOptionDict(value=key, label=label) for key, label in labels.items()]
+    config = selector.SelectSelectorConfig(options=options, custom_value=True)
+    # With no default the page picks the first, and one click would give it a meter's history.
+    return {vol.Required(CONF_DEV_EUI, default=""): selector.SelectSelector(config)}
+
+
+def _parse_eui(typed: str) -> str:
+    try:
+        # The Things Stack proposes "eui-" and the DevEUI as a device's name.
+        eui = parse_hex(typed.strip().lower().removeprefix("eui-"))
+    except InputError:
+        eui = b""
+    if len(eui) != _EUI_BYTES:
+        raise InputError("dev_eui_invalid")
+    return eui.hex().upper()

@@ -1,0 +1,201 @@
+"""A heat meter behind a LoRaWAN module."""
+
+import logging
+from collections.abc import Mapping
+from datetime import datetime
+from typing import TYPE_CHECKING, Any
+
+from homeassistant.config_entries import ConfigSubentry
+from homeassistant.core import CALLBACK_TYPE, callback
+from homeassistant.helpers.event import async_call_later
+from homeassistant.util import dt as dt_util
+
+from ...decoder import Telegram
+from ...meters import PRODUCTS
+from ...meters.cmi41xx import FAMILY, Module, is_clock_message
+from ...meters.product import Product
+from ..meter import Meter
+from . import drift
+from .arrival import Arrival
+from .controls import Controls
+from .entities import clock_entities, command_entities, signal_sensors
+from .module import ModuleState
+from .readout import plain_readout, scheduled_readout
+from .statistic import Statistic
+from .uplink_interval import MISSED_UPLINKS
+
+if TYPE_CHECKING:
+    from .hub import LorawanHub
+
+_LOGGER = logging.getLogger(__name__)
+
+
+class LorawanMeter(Meter):
+    """Its subentry's unique id is the module's DevEUI."""
+
+    hub: LorawanHub
+
+    def __init__(self, hub: LorawanHub, subentry: ConfigSubentry) -> None:
+        super().__init__(hub, subentry)
+        self.state = ModuleState(self.dev_eui)
+        self.controls = Controls(self)
+        self.statistic = Statistic(self)
+        self.latest: Arrival | None = None  # That names a meter.
+        self.undecodable = 0
+        self._controlled: Module | None = None  # Whose commands the entities were made for.
+        self._stop_watching: CALLBACK_TYPE = lambda: None
+
+    @property
+    def dev_eui(self) -> str:
+        """Of the module that is now in place."""
+        return self.subentry.unique_id or ""
+
+    @property
+    def module(self) -> Module:
+        """Which kind it is, as far as its uplinks have shown."""
+        return self.product if isinstance(self.product, Module) else FAMILY
+
+    @property
+    def is_available(self) -> bool:
+        """Whether its values can be trusted to be recent."""
+        return super().is_available and not self.state.is_silent
+
+    def start(self) -> None:
+        """Begin, after any `restore`."""
+        self.describe(*signal_sensors(self))
+        super().start()
+        self.register(manufacturer="Elvaco")
+        for sent in self.state.sent.values():
+            self.hub.link.follow(sent.downlink)
+        self.watch_silence()
+
+    def stop(self) -> None:
+        """End, on an unload or because the meter was removed."""
+        super().stop()
+        self._stop_watching()
+        self.statistic.stop()
+
+    def reconfigure(self) -> None:
+        """Follow the subentry, which may name another module or another meter."""
+        if self.state.dev_eui != self.dev_eui:
+            self.state, self.latest = ModuleState(self.dev_eui), None
+            self.watch_silence()
+            self.hub.store.save_soon()
+        had_stranger = self.stranger
+        super().reconfigure()
+        # The new meter's next uplink may be a day away.
+        if had_stranger and not self.stranger and self.latest:
+            self._take(self.latest)
+
+    def receive(self, arrival: Arrival) -> None:
+        """Take an uplink, unless it is a copy or comes late."""
+        state, uplink = self.state, arrival.uplink
+        if not state.freshness.accept(uplink, arrival.received):
+            state.route = state.route or uplink.route
+            return
+        if uplink.route != state.route:
+            self.hub.store.save_soon()
+        state.route, state.rssi, state.snr = uplink.route, uplink.rssi, uplink.snr
+        drift.note_uplink(state, arrival, self.controls.subtracted_offset)
+        if not arrival.telegram:
+            self._note_undecodable(uplink.payload)
+        # An uplink that names no meter does not show that the right one is back.
+        elif arrival.meter_id or not self.stranger:
+            self._take(arrival)
+
+    def watch_silence(self) -> None:
+        """Count the silence from the last uplink on."""
+        self._stop_watching()
+        limit = self.state.interval.limit
+        quiet = (dt_util.utcnow() - self.last_seen).total_seconds() if self.last_seen else 0
+        # What was sent while Home Assistant was off is lost, so wait for one more.
+        wait = max(limit - quiet, limit / MISSED_UPLINKS)
+        self._stop_watching = async_call_later(self.hass, wait, self._fall_silent)
+
+    def as_stored(self) -> dict[str, Any]:
+        """Plain JSON."""
+        own = {"module": self.state.as_stored(), "statistic": self.statistic.as_stored()}
+        return super().as_stored() | own
+
+    def restore(self, stored: Mapping[str, Any]) -> None:
+        """The inverse of `as_stored`. Raises anything if the data is damaged."""
+        super().restore(stored)
+        self.state = ModuleState.from_stored(stored["module"])
+        self.statistic.restore(stored["statistic"])
+        if self.hub.has_moved:
+            self.state.route = None
+
+    def diagnostics(self) -> dict[str, Any]:
+        """What a developer needs to see."""
+        report = super().diagnostics()
+        # The topic holds the user name.
+        report["module"]["route"] = self.state.route and self.state.route.dialect
+        return report | {"undecodable": self.undecodable}
+
+    def _take(self, arrival: Arrival) -> None:
+        state, telegram, payload = self.state, arrival.telegram, arrival.uplink.payload
+        assert telegram
+        if telegram.meter_id:
+            self.latest = arrival
+        if state.is_silent:
+            _LOGGER.info("%s is heard again", self.subentry.title)
+            state.is_silent = False
+        if self.is_own(telegram):
+            self._follow_format(PRODUCTS[telegram.product], payload)
+        is_taken = self.take(telegram, [payload], arrival.sent)
+        if is_taken and arrival.sent and not is_clock_message(payload):
+            state.interval.note(arrival.sent)
+            self._book(telegram, arrival.sent)
+        self.watch_silence()
+
+    def _follow_format(self, product: Product, payload: bytes) -> None:
+        found = product.format_of(payload) if isinstance(product, Module) else None
+        if found and found.name != self.state.format:
+            self.state.format = found.name
+            # What the new format leaves out would otherwise be shown for ever.
+            self.readings.forget_live_values()
+            self.flags = {}
+            self.hub.store.save_soon()
+
+    def _book(self, telegram: Telegram, sent: datetime) -> None:
+        if self.module.is_scheduled(self.state.format):
+            self.statistic.take(scheduled_readout(telegram, sent, self.controls.subtracted_offset))
+        else:
+            self.statistic.take(plain_readout(telegram, sent))
+
+    def _note_undecodable(self, payload: bytes) -> None:
+        level = logging.DEBUG if self.undecodable else logging.WARNING
+        _LOGGER.log(level, "%s sent what cannot be decoded: %s", self.subentry.title, payload.hex())
+        self.undecodable += 1
+        self.publish()
+
+    @callback
+    def _fall_silent(self, now: datetime) -> None:
+        if not self.state.is_silent:
+            if self.hub.is_connected:  # An outage has its own line.
+                _LOGGER.warning("%s has fallen silent", self.subentry.title)
+            self.state.is_silent = True
+            self.hub.store.save_later()
+            self.publish()
+
+    def _start_new_meter(self) -> None:
+        product = self.product
+        super()._start_new_meter()
+        if self.state.format:  # The module has stayed.
+            self.product = product
+        self.state.drift = None
+        self.statistic.start_new_meter()
+
+    def _device_facts(self, telegram: Telegram) -> dict[str, Any]:
+        return {"model": self.product.model, "serial_number": self.meter_id}
+
+    def _describe_all(self) -> None:
+        super()._describe_all()
+        module = self.module
+        if module.model and module is not self._controlled:
+            if self._controlled:  # Entities keep the formats and limits that they were made with.
+                self.hass.config_entries.async_schedule_reload(self.hub.entry.entry_id)
+            self._controlled = module
+            self.describe(*command_entities(self))
+        if self.state.drift or module.is_scheduled(self.state.format):
+            self.describe(*clock_entities(self))

@@ -1,0 +1,93 @@
+"""All that is known of the module itself, and goes when another takes its place."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Any, NamedTuple, Self
+
+from ...links.lorawan import Downlink, Fate, Freshness, Route
+from .uplink_interval import UplinkInterval
+
+
+class Sent(NamedTuple):
+    """The latest downlink of one command."""
+
+    value: bool | int | str | None
+    downlink: Downlink
+
+
+class Drift(NamedTuple):
+    """How far the meter's clock was ahead."""
+
+    minutes: int
+    time: datetime
+    is_spent: bool  # The clock may have been changed since.
+
+
+@dataclass(slots=True)
+class ModuleState:
+    """One DevEUI's."""
+
+    dev_eui: str
+    freshness: Freshness = field(default_factory=Freshness)
+    interval: UplinkInterval = field(default_factory=UplinkInterval)
+    route: Route | None = None
+    format: str | None = None  # As read from its uplinks.
+    rssi: float | None = None
+    snr: float | None = None
+    is_silent: bool = False
+    sent: dict[str, Sent] = field(default_factory=dict)  # By command, the latest last.
+    drift: Drift | None = None
+    doubtful_uplinks: int = 0  # So many more may show the clock as it was before a command.
+
+    def assumed(self, command: str) -> bool | int | str | None:
+        """The value that was last sent, unless it is known not to have arrived."""
+        sent = self.sent.get(command)
+        return sent.value if sent and sent.downlink.fate is not Fate.FAILED else None
+
+    def as_stored(self) -> dict[str, Any]:
+        """Plain JSON."""
+        drift = self.drift
+        return {
+            "dev_eui": self.dev_eui,
+            "freshness": self.freshness.as_dict(),
+            "rhythm": self.interval.as_stored(),
+            "route": self.route and list(self.route),
+            "format": self.format,
+            "rssi": self.rssi,
+            "snr": self.snr,
+            "is_silent": self.is_silent,
+            "sent": [
+                [name, sent.value, sent.downlink.as_dict()] for name, sent in self.sent.items()
+            ],
+            "drift": drift and [drift.minutes, drift.time.isoformat(), drift.is_spent],
+            "doubtful_uplinks": self.doubtful_uplinks,
+        }
+
+    @classmethod
+    def from_stored(cls, stored: Mapping[str, Any]) -> Self:
+        """The inverse of `as_stored`. Raises anything if the data is damaged."""
+        state = cls(
+            dev_eui=str(stored["dev_eui"]),
+            freshness=Freshness.from_dict(stored["freshness"]),
+            route=Route(*map(str, stored["route"])) if stored["route"] else None,
+            format=stored["format"] and str(stored["format"]),
+            rssi=_level(stored["rssi"]),
+            snr=_level(stored["snr"]),
+            is_silent=bool(stored["is_silent"]),
+            sent={
+                name: Sent(value, Downlink.from_dict(downlink))
+                for name, value, downlink in stored["sent"]
+            },
+            doubtful_uplinks=int(stored["doubtful_uplinks"]),
+        )
+        state.interval.restore(stored["rhythm"])
+        if stored["drift"]:
+            minutes, time, is_spent = stored["drift"]
+            state.drift = Drift(int(minutes), datetime.fromisoformat(time), bool(is_spent))
+        return state
+
+
+def _level(stored: float | None) -> float | None:
+    """A whole number stays one, or a restart would change its sensor's state."""
+    return None if stored is None else stored + 0  # Raises for all but numbers.

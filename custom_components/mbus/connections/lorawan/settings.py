@@ -1,0 +1,57 @@
+"""What is stored of a connection and its meters, and the link that follows from it."""
+
+from collections.abc import Mapping
+from typing import Any, Final
+
+from homeassistant.config_entries import ConfigSubentryData
+from homeassistant.const import CONF_HOST, CONF_PASSWORD, CONF_PORT, CONF_SSL, CONF_USERNAME
+from homeassistant.core import HomeAssistant
+from homeassistant.util.ssl import client_context
+
+from ...const import CONF_IDENTITY
+from ...links.lorawan import THINGS_STACK_TOPICS, LorawanLink, topics_for
+from ...links.own_broker import OwnBroker
+from ...readings.names import word
+from ..home_assistant_broker import HomeAssistantBroker
+from ..meter import free_identity
+
+SUBENTRY_TYPE: Final = "lorawan_meter"
+
+CONF_SERVER: Final = "server"
+CONF_TOPIC: Final = "topic"
+CONF_ADD_AUTOMATICALLY: Final = "add_automatically"
+# An option: the DevEUIs that have ever been added. It is saved together with the subentries.
+CONF_KNOWN: Final = "known_modules"
+
+THINGS_NETWORK: Final = "things_network"
+HOME_ASSISTANT: Final = "home_assistant"
+OWN_BROKER: Final = "own_broker"
+
+# Two connections that agree in these hear the same modules.
+PLACE = (CONF_SERVER, CONF_HOST, CONF_PORT, CONF_USERNAME, CONF_TOPIC)
+REFUSED_LOGIN = "broker_auth"
+
+
+def link_for(hass: HomeAssistant, data: Mapping[str, Any]) -> LorawanLink:
+    """The link of a config entry's data."""
+    if data[CONF_SERVER] == HOME_ASSISTANT:
+        return LorawanLink(HomeAssistantBroker(hass), topics_for(data[CONF_TOPIC]))
+    broker = OwnBroker(
+        data[CONF_HOST],
+        data[CONF_PORT],
+        tls=client_context() if data[CONF_SSL] else None,
+        username=data[CONF_USERNAME],
+        password=data[CONF_PASSWORD],
+    )
+    is_preset = data[CONF_SERVER] == THINGS_NETWORK
+    return LorawanLink(broker, THINGS_STACK_TOPICS if is_preset else topics_for(data[CONF_TOPIC]))
+
+
+def subentry_for(hass: HomeAssistant, dev_eui: str, meter_id: str | None) -> ConfigSubentryData:
+    """A module, named after its meter if that is known."""
+    return ConfigSubentryData(
+        subentry_type=SUBENTRY_TYPE,
+        unique_id=dev_eui,
+        title=f"{word(hass, 'medium_heat')} {meter_id or dev_eui}",
+        data={CONF_IDENTITY: free_identity(hass, dev_eui)},
+    )

@@ -1,0 +1,244 @@
+"""One meter on any link: what it has said, and whether it is still the same meter."""
+
+import logging
+from collections import deque
+from collections.abc import Iterable, Mapping
+from datetime import datetime
+from types import MappingProxyType
+from typing import TYPE_CHECKING, Any
+
+from homeassistant.config_entries import ConfigEntry, ConfigSubentry, ConfigSubentryData
+from homeassistant.core import HomeAssistant
+from homeassistant.util import dt as dt_util
+
+from ..const import CONF_IDENTITY, CONF_KEY, CONF_REPLACEMENTS, DOMAIN
+from ..coordinator import Coordinator, Issues
+from ..meters import PRODUCTS
+from ..meters.cmi41xx import UNREACHABLE
+from ..meters.product import STANDARD, Product
+from ..protocol.telegram import Telegram
+from ..readings.descriptions import BinarySensorDescription, SensorDescription
+from ..readings.latest import SECRET_QUANTITIES, Reading, Readings
+from ..readings.media import medium_name
+from ..readings.names import maker_of, medium_of, meter_label
+from ..readings.sensors import flag_sensor, last_seen_sensor, reading_sensor
+
+if TYPE_CHECKING:
+    from .hub import Hub
+
+_LOGGER = logging.getLogger(__name__)
+
+KEPT_TELEGRAMS = 16
+OTHER_METER = "other_meter"
+
+
+def free_identity(hass: HomeAssistant, identity: str) -> str:
+    """The base for a new meter's unique ids.
+
+    A meter may be read over two connections, or come back after it was replaced.
+    """
+    taken = {
+        subentry.data[CONF_IDENTITY]
+        for entry in hass.config_entries.async_entries(DOMAIN)
+        for subentry in entry.subentries.values()
+    }
+    free, number = identity, 1
+    while free in taken:
+        number += 1
+        free = f"{identity}+{number}"
+    return free
+
+
+def add_subentry(hass: HomeAssistant, entry: ConfigEntry, meter: ConfigSubentryData) -> None:
+    """Add a meter that is not the result of a flow."""
+    subentry = ConfigSubentry(
+        data=MappingProxyType(meter["data"]),
+        subentry_type=meter["subentry_type"],
+        title=meter["title"],
+        unique_id=meter["unique_id"],
+    )
+    hass.config_entries.async_add_subentry(entry, subentry)
+
+
+def key_of(subentry: ConfigSubentry) -> bytes | None:
+    """A meter's key, if it has one."""
+    key = subentry.data.get(CONF_KEY)
+    return bytes.fromhex(key) if key else None
+
+
+class Meter(Coordinator):
+    """A subentry. Its `unique_id` is the meter that is now in place.
+
+    Each link adds how telegrams arrive, and hands them to `take`.
+    """
+
+    def __init__(self, hub: Hub, subentry: ConfigSubentry) -> None:
+        super().__init__(hub, subentry.data[CONF_IDENTITY], subentry.subentry_id)
+        self.subentry = subentry
+        self.issues = Issues(hub, subentry.subentry_id)
+        self.is_running = False
+        self.readings = Readings()
+        self.flags: dict[str, bool] = {}
+        self.product: Product = STANDARD
+        self.medium: int | None = None
+        self.meter_id: str | None = None  # Of the meter that a module is plugged into.
+        self.last_seen: datetime | None = None
+        self.stranger: Telegram | None = None  # From another meter in this one's place.
+        self.raw_telegrams: deque[bytes] = deque(maxlen=KEPT_TELEGRAMS)
+        self._replacements: int = subentry.data.get(CONF_REPLACEMENTS, 0)
+        self._facts: dict[str, Any] = {}
+
+    @property
+    def is_available(self) -> bool:
+        """Whether its values can be trusted to be recent."""
+        return super().is_available and not self.stranger
+
+    def start(self) -> None:
+        """Begin, after any `restore`."""
+        self.is_running = True
+        self.describe(last_seen_sensor(self))
+        self.reconfigure()
+
+    def stop(self) -> None:
+        """End, on an unload or because the meter was removed."""
+        self.is_running = False
+        self.issues.clear_all()
+
+    def reconfigure(self) -> None:
+        """Follow the subentry. Called at the start, and whenever it has changed."""
+        if self._replacements != (replacements := self.subentry.data.get(CONF_REPLACEMENTS, 0)):
+            self._replacements = replacements
+            self._start_new_meter()
+            self.hub.store.save_soon()
+        self.register(name=self.subentry.title)
+        self._describe_all()
+        self.publish()
+
+    def replace(self, unique_id: str | None, changes: Mapping[str, Any] = {}) -> None:
+        """Hand the entities and their history to another meter. `changes` go into its data."""
+        self.hass.config_entries.async_update_subentry(
+            self.hub.entry,
+            self.subentry,
+            unique_id=unique_id,
+            data={**self.subentry.data, **changes, CONF_REPLACEMENTS: self._replacements + 1},
+        )
+
+    def unique_id_of(self, telegram: Telegram) -> str | None:
+        """Whose telegram it is. One that names nobody is this meter's."""
+        return telegram.identity or self.subentry.unique_id
+
+    def is_own(self, telegram: Telegram) -> bool:
+        """Whether a telegram is from this meter and, behind a module, from the same meter."""
+        ids = {self.meter_id, telegram.meter_id} - {None}
+        return self.unique_id_of(telegram) == self.subentry.unique_id and len(ids) < 2
+
+    def take(
+        self, telegram: Telegram, raw: Iterable[bytes] = (), at: datetime | None = None
+    ) -> bool:
+        """Update the entities, unless the telegram is another meter's. `raw` is for diagnostics."""
+        quantities = (record.meaning.quantity for record in telegram.records)
+        if not any(quantity.startswith(SECRET_QUANTITIES) for quantity in quantities):
+            self.raw_telegrams.extend(raw)
+        self.stranger = None if self.is_own(telegram) else telegram
+        if self.stranger:
+            other = meter_label(self.hass, telegram, telegram.module_id and telegram.meter_id)
+            self.issues.report(OTHER_METER, is_fixable=True, other=other)
+        else:
+            self.issues.clear(OTHER_METER)
+            self.last_seen = at or dt_util.utcnow()
+            self._learn(telegram)
+            self._take_readings(telegram, self.last_seen.timestamp())
+            self._describe_all()
+            self.hub.store.save_later()
+        self.publish()
+        return not self.stranger
+
+    def as_stored(self) -> dict[str, Any]:
+        """Plain JSON, without secrets: diagnostics show it."""
+        return {
+            "replacements": self._replacements,
+            "product": self.product.key,
+            "medium": self.medium,
+            "meter_id": self.meter_id,
+            "last_seen": self.last_seen and self.last_seen.isoformat(),
+            "flags": dict(self.flags),
+            "readings": [reading.as_dict() for reading in self.readings.values()],
+        }
+
+    def restore(self, stored: Mapping[str, Any]) -> None:
+        """The inverse of `as_stored`. Raises anything if the data is damaged."""
+        self._replacements = int(stored["replacements"])
+        self.product = PRODUCTS.get(stored["product"], STANDARD)
+        self.medium = stored["medium"] and int(stored["medium"])
+        self.meter_id = stored["meter_id"] and str(stored["meter_id"])
+        self.last_seen = stored_time(stored["last_seen"])
+        self.flags = {name: bool(is_set) for name, is_set in stored["flags"].items()}
+        for reading in map(Reading.from_dict, stored["readings"]):
+            self.readings[reading.meaning.key] = reading
+            # After a power cut the history may be ahead of the store, and would book a fall.
+            if reading.total and not self.hub.store.was_closed:
+                reading.value = None
+
+    def diagnostics(self) -> dict[str, Any]:
+        """What a developer needs to see."""
+        return self.as_stored() | {
+            "is_available": self.is_available,
+            "telegrams": [raw.hex().upper() for raw in self.raw_telegrams],
+        }
+
+    def _start_new_meter(self) -> None:
+        self.readings.start_new_meter()
+        self.flags = {}
+        self.product = STANDARD
+        self.meter_id = self.stranger = None
+        self.issues.clear_all()
+
+    def _learn(self, telegram: Telegram) -> None:
+        # A short telegram may not show which product sent it.
+        if telegram.model or not self.product.model:
+            self.product = PRODUCTS[telegram.product]
+        self.medium = self.product.medium or medium_of(telegram) or self.medium
+        self.meter_id = telegram.meter_id or self.meter_id
+        self.flags |= telegram.flags
+        if (facts := self._device_facts(telegram)) != self._facts:
+            self._facts = facts
+            self.register(**facts)
+
+    def _device_facts(self, telegram: Telegram) -> dict[str, Any]:
+        return {
+            "manufacturer": maker_of(telegram),
+            "model": self.product.model,
+            "serial_number": telegram.id,
+        }
+
+    def _take_readings(self, telegram: Telegram, now: float) -> None:
+        count, offsets = len(self.readings), self.readings.offsets()
+        if telegram.flags.get(UNREACHABLE):
+            self.readings.forget_live_values()
+        carried = self.readings.take(telegram.records, now, medium_name(self.medium))
+        if self.product.is_complete(telegram):
+            for key in self.readings.keys() - carried:
+                self.readings[key].is_present = False
+        if changed := dict(self.readings.offsets().items() - offsets.items()):
+            _LOGGER.warning(
+                "%s started again from another reading. So that this is not booked as use, "
+                "its sensors now add this to what the meter shows: %s",
+                self.subentry.title,
+                changed,
+            )
+        if self.readings.offsets() != offsets or len(self.readings) != count:
+            self.hub.store.save_soon()
+
+    def _describe_all(self) -> None:
+        """Declare the entities that the readings, the flags and the product call for."""
+        for key, reading in self.readings.items():
+            if not self.is_described(SensorDescription, key):
+                self.describe(reading_sensor(self, reading))
+        for name in self.flags:
+            if not self.is_described(BinarySensorDescription, name):
+                self.describe(flag_sensor(self, name))
+
+
+def stored_time(text: str | None) -> datetime | None:
+    """The inverse of `isoformat`."""
+    return dt_util.as_utc(datetime.fromisoformat(text)) if text else None

@@ -1,0 +1,184 @@
+"""Following a meter that comes to be reached another way, without ever losing it."""
+
+import asyncio
+from collections.abc import AsyncIterator, Awaitable, Callable, Mapping
+from contextlib import asynccontextmanager, suppress
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from ...decoder import DecodeError, Telegram
+from ...links.link import LinkError
+from ...links.wired.master import Target
+from ...links.wired.scan import RETRY_DELAY, Found, find_by_id, search
+from ...meters.product import Command
+from .candidates import Candidate
+from .settings import target_data, target_of
+
+if TYPE_CHECKING:
+    from .meter import WiredMeter
+
+
+@dataclass(frozen=True)
+class Way:
+    """How a meter is reached, and under which name it answers."""
+
+    target: Target
+    unique_id: str | None
+    id: str | None = None  # Where the id in its header is what changes.
+    by_primary: bool = False  # Where its primary address changes, though it is read by its id.
+    may_wander: bool = False  # Where it picks its id itself.
+
+    @property
+    def proof(self) -> Target:
+        """Where it must answer. It may need a moment to store the change."""
+        secondary = None if self.by_primary else self.target.secondary
+        return replace(self.target, secondary=secondary, retry_delay=RETRY_DELAY)
+
+    def fits(self, telegram: Telegram) -> bool:
+        """Whether the meter has answered as it should."""
+        return telegram.identity in (None, self.unique_id) and self.id in (None, telegram.id)
+
+
+type Plan = Callable[[Telegram], Way]
+
+
+class AddressTracker:
+    """From a command's leaving until the meter answers again, both ways are kept.
+
+    So an outage, a restart or a stopped script in between costs only a poll.
+    """
+
+    def __init__(self, meter: WiredMeter) -> None:
+        self.count = 0  # Of moves begun. What a read that overlaps one brings is void.
+        self.expected: Way | None = None
+        self._meter = meter
+        self._is_settled = asyncio.Event()
+        self._is_settled.set()
+
+    async def settled(self) -> int:
+        """Wait until no move is under way, and give the count."""
+        while not self._is_settled.is_set():
+            await self._is_settled.wait()
+        return self.count
+
+    @asynccontextmanager
+    async def moving(self) -> AsyncIterator[Callable[[Command, Plan], Awaitable[bool]]]:
+        """Keep the meter's polls and commands, and all other moves on the bus, waiting.
+
+        Gives the function that makes the move.
+        """
+        meter, refuse_replacement = self._meter, self._meter.pin()
+        async with meter.hub.moving:
+            if meter.stranger or self.expected:
+                await meter.read_now()
+            self.count += 1
+            self._is_settled.clear()
+            try:
+                yield partial(self._move, refuse_replacement)
+            finally:
+                self._is_settled.set()
+
+    async def _move(
+        self, refuse_replacement: Callable[[], None], command: Command, plan: Plan
+    ) -> bool:
+        """Send a command, and store the way that `plan` gives once the meter answers there.
+
+        Raises unless it does. Gives whether the command was acknowledged.
+        """
+        meter, old, is_acknowledged = self._meter, self.present, True
+
+        def expect(telegram: Telegram) -> None:
+            self.expected = plan(telegram)
+            meter.hub.store.save_soon()
+
+        try:
+            await meter.transmit(command, expect, refuse_replacement)
+        except LinkError:
+            if not self.expected:
+                raise
+            is_acknowledged = False  # It may have obeyed all the same.
+        if await self._resume():
+            return is_acknowledged
+        if not (frames := await self.answer(old)):
+            raise LinkError("move_unknown")
+        meter.take_readout(frames)
+        raise LinkError("move_not_obeyed")
+
+    @property
+    def present(self) -> Way:
+        """The stored way."""
+        return Way(self._meter.target, self._meter.subentry.unique_id)
+
+    async def relocate(self) -> bool:
+        """Look for a meter that may have moved, and follow it."""
+        if await self._resume():
+            return True
+        meter, before = self._meter, self._meter.target
+        if (
+            (found := await self._find_module(before))
+            and meter.is_running
+            and before == meter.target
+        ):
+            meter.move_to(found.target)
+        return before != meter.target
+
+    async def _resume(self) -> bool:
+        """Try the expected way, if there is one, and store it if the meter answers."""
+        if not (way := self.expected):
+            return False
+        target, frames = way.target, await self.answer(way)
+        if not frames and way.may_wander:
+            with suppress(LinkError):
+                if found := await self._find_module(target):
+                    target, frames = found.target, [found.frame]
+        if not (frames and way is self.expected and self._meter.is_running):
+            return False
+        self._arrive(replace(way, target=target))
+        self._meter.take_readout(frames)
+        return True
+
+    async def answer(self, way: Way) -> list[bytes] | None:
+        """The meter's first telegram, if it answers that way."""
+        with suppress(LinkError, DecodeError):
+            frames = await self._meter.hub.link.read(way.proof, urgent=True, first_only=True)
+            if way.fits(self._meter.decode(frames)):
+                return frames
+        return None
+
+    def note_answer(self, telegram: Telegram) -> None:
+        """An answer the stored way ends the doubt. It may bear the expected name."""
+        if way := self.expected:
+            if way.id and way.fits(telegram):
+                self._arrive(way)
+            elif self._meter.is_own(telegram):
+                self.expected = None
+
+    def as_stored(self) -> dict[str, Any] | None:
+        """Plain JSON."""
+        way = self.expected
+        return vars(way) | {"target": target_data(way.target)} if way else None
+
+    def restore(self, stored: Mapping[str, Any] | None) -> None:
+        """The inverse of `as_stored`."""
+        if stored:
+            self.expected = Way(**{**stored, "target": target_of(stored["target"], 0)})
+
+    async def _find_module(self, target: Target) -> Found | None:
+        """Look for a module that has changed its id. Gives `target` with the new one."""
+        meter, master = self._meter, self._meter.hub.link
+        if not (meter.product.changes_id and meter.module_id and (mask := target.secondary)):
+            return None
+        for scan in (
+            partial(find_by_id, master, meter.module_id, target.baud),
+            partial(search, master, maker=mask.maker, medium=mask.medium, baud=target.baud),
+        ):
+            for found in (await scan()).found:
+                if Candidate.of(found).unique_id == meter.subentry.unique_id:
+                    return Found(replace(target, secondary=found.target.secondary), found.frame)
+        return None
+
+    def _arrive(self, way: Way) -> None:
+        self.expected = None
+        self._meter.move_to(way.target, way.unique_id)
+        self._meter.hub.store.save_soon()

@@ -1,0 +1,222 @@
+"""Setting up a receiver, and changing it."""
+
+import asyncio
+from collections.abc import Mapping
+from typing import Any
+
+import voluptuous as vol
+from homeassistant.components import usb
+from homeassistant.config_entries import (
+    SOURCE_RECONFIGURE,
+    SOURCE_USER,
+    ConfigEntry,
+    ConfigEntryState,
+    ConfigFlow,
+    ConfigFlowResult,
+    FlowType,
+    SubentryFlowContext,
+)
+from homeassistant.const import CONF_DEVICE, CONF_HOST, CONF_PORT
+from homeassistant.data_entry_flow import AbortFlow
+from homeassistant.helpers import selector
+from homeassistant.helpers.service_info.usb import UsbServiceInfo
+
+from ....const import CONF_LINK
+from ....links.link import LinkError
+from ....links.mqtt import is_topic_filter
+from ....readings.names import async_load_words, plain, word
+from ....user_input import InputError
+from ...flows import Answers, connection_title, show_form, update_connection
+from ..settings import (
+    CONF_KIND,
+    CONF_TOPIC,
+    LINK,
+    LISTEN,
+    MQTT,
+    NO_RECEIVER,
+    SUBENTRY_TYPE,
+)
+from . import port
+
+_OTHER_SOURCES = ["wireless_mqtt", "wireless_listen", "wireless_none"]
+# A stick's stable path is far too long for a title, which its entities' ids are made of.
+_SHORT_NAMES = {
+    "im871a": "iM871A",
+    "iu891a": "iU891A",
+    "amb8465": "AMB8465",
+    "cul": "CUL",
+    "rc1180": "RC1180",
+    MQTT: "MQTT",
+}
+_MQTT_FIELDS = {vol.Required(CONF_TOPIC): selector.TextSelector()}
+_LISTEN_FIELDS = {
+    vol.Required(CONF_PORT, default=7227): selector.NumberSelector(
+        selector.NumberSelectorConfig(min=1, max=65535, mode=selector.NumberSelectorMode.BOX)
+    ),
+    vol.Optional(CONF_HOST): selector.TextSelector(),
+}
+
+
+class WirelessSteps(ConfigFlow):
+    """Where telegrams come from. The dialog for the first meter follows by itself."""
+
+    _receiver: Mapping[str, Any] = {}
+    _probe: asyncio.Task[dict[str, Any]] | None = None
+    _probe_fault: LinkError | None = None
+
+    async def async_step_wireless(self, user_input: Answers | None = None) -> ConfigFlowResult:
+        """Ask for the port."""
+        if user_input is None:
+            shown = port.answers_of(self._receiver)
+            fault, self._probe_fault = self._probe_fault, None
+            return show_form(self, "wireless", port.FIELDS, shown, fault)
+        if not user_input.get(CONF_DEVICE, "").strip():
+            return await self.async_step_wireless_source()
+        self._choose_receiver(port.data_of(user_input))
+        return await self.async_step_wireless_probe()
+
+    async def async_step_wireless_source(
+        self, user_input: Answers | None = None
+    ) -> ConfigFlowResult:
+        """Offer the sources that need no port."""
+        options = [*_OTHER_SOURCES, "wireless"]
+        return self.async_show_menu(step_id="wireless_source", menu_options=options)
+
+    async def async_step_wireless_reconfigure(
+        self, user_input: Answers | None = None
+    ) -> ConfigFlowResult:
+        """Offer every source. The meters stay."""
+        self._receiver = self._get_reconfigure_entry().data
+        options = ["wireless", *_OTHER_SOURCES]
+        return self.async_show_menu(step_id="wireless_reconfigure", menu_options=options)
+
+    async def async_step_usb(self, discovery_info: UsbServiceInfo) -> ConfigFlowResult:
+        """Offer a stick that was plugged in. Its port is not opened yet."""
+        await self.async_set_unique_id(usb.usb_unique_id_from_service_info(discovery_info))
+        self._abort_if_unique_id_configured()
+        device = await self.hass.async_add_executor_job(usb.get_serial_by_id, discovery_info.device)
+        self._async_abort_entries_match({CONF_DEVICE: discovery_info.device})
+        self._choose_receiver(port.data_of({CONF_DEVICE: device}))
+        await async_load_words(self.hass)
+        self.context["title_placeholders"] = {"name": discovery_info.description or device}
+        return await self.async_step_wireless_usb()
+
+    async def async_step_wireless_usb(self, user_input: Answers | None = None) -> ConfigFlowResult:
+        """Ask before the stick is touched."""
+        if user_input is not None:
+            self._choose_receiver(self._receiver)  # It may have been added by hand meanwhile.
+            return await self.async_step_wireless_probe()
+        self._set_confirm_only()
+        name = plain(self.context["title_placeholders"]["name"])
+        return show_form(self, "wireless_usb", {}, name=name)
+
+    async def async_step_wireless_probe(
+        self, user_input: Answers | None = None
+    ) -> ConfigFlowResult:
+        """Talk to the stick. Closing the dialog cancels the task, which frees the port."""
+        if not self._probe:
+            self._probe = self.hass.async_create_background_task(
+                self._try_receiver(), "M-Bus stick detection", eager_start=False
+            )
+        if not self._probe.done():
+            return self.async_show_progress(
+                step_id="wireless_probe",
+                progress_action="wireless_probe",
+                progress_task=self._probe,
+            )
+        task, self._probe = self._probe, None
+        try:
+            self._receiver = task.result()
+        except LinkError as fault:
+            self._probe_fault = fault
+            return self.async_show_progress_done(next_step_id="wireless")
+        return self.async_show_progress_done(next_step_id="wireless_done")
+
+    async def async_step_wireless_mqtt(self, user_input: Answers | None = None) -> ConfigFlowResult:
+        """Ask for the topic."""
+        if user_input is None:
+            return show_form(self, "wireless_mqtt", _MQTT_FIELDS, self._receiver)
+        if not is_topic_filter(topic := user_input[CONF_TOPIC].strip()):
+            fault = InputError("topic_invalid")
+            return show_form(self, "wireless_mqtt", _MQTT_FIELDS, user_input, fault)
+        data = {CONF_KIND: MQTT, CONF_TOPIC: topic}
+        return await self._use_receiver("wireless_mqtt", _MQTT_FIELDS, data)
+
+    async def async_step_wireless_listen(
+        self, user_input: Answers | None = None
+    ) -> ConfigFlowResult:
+        """Ask for the TCP port that radios send to."""
+        if user_input is None:
+            return show_form(self, "wireless_listen", _LISTEN_FIELDS, self._receiver)
+        host = user_input.get(CONF_HOST, "").strip() or None
+        data = {CONF_KIND: LISTEN, CONF_PORT: int(user_input[CONF_PORT]), CONF_HOST: host}
+        return await self._use_receiver("wireless_listen", _LISTEN_FIELDS, data)
+
+    async def async_step_wireless_none(self, user_input: Answers | None = None) -> ConfigFlowResult:
+        """Take telegrams from the action alone."""
+        self._receiver = {CONF_KIND: NO_RECEIVER}
+        return await self.async_step_wireless_done()
+
+    async def async_step_wireless_done(self, user_input: Answers | None = None) -> ConfigFlowResult:
+        """Store the settings, which have been tried."""
+        self._choose_receiver(self._receiver)
+        data = {**self._receiver, CONF_LINK: LINK}
+        if not (entry := self._receiver_entry):
+            return self.async_create_entry(title=self._receiver_title(data), data=data)
+        return update_connection(self, entry, data, self._receiver_title)
+
+    async def async_on_create_entry(self, result: ConfigFlowResult) -> ConfigFlowResult:
+        """Go straight on to the first meter."""
+        entry = result["result"]
+        if entry.data[CONF_LINK] != LINK or entry.state is not ConfigEntryState.LOADED:
+            return await super().async_on_create_entry(result)
+        step = await self.hass.config_entries.subentries.async_init(
+            (entry.entry_id, SUBENTRY_TYPE), context=SubentryFlowContext(source=SOURCE_USER)
+        )
+        result["next_flow"] = (FlowType.CONFIG_SUBENTRIES_FLOW, step["flow_id"])
+        return result
+
+    @property
+    def _receiver_entry(self) -> ConfigEntry | None:
+        return self._get_reconfigure_entry() if self.source == SOURCE_RECONFIGURE else None
+
+    def _choose_receiver(self, data: Mapping[str, Any]) -> None:
+        """End the flow if another connection has the same source."""
+        self._receiver = data
+        for entry in self._async_current_entries(include_ignore=False):
+            if entry is not self._receiver_entry and _is_same_source(data, entry.data):
+                raise AbortFlow("already_configured")
+
+    async def _use_receiver(
+        self, step: str, fields: Mapping[Any, Any], data: dict[str, Any]
+    ) -> ConfigFlowResult:
+        self._choose_receiver(data)
+        try:
+            await self._try_receiver()
+        except LinkError as fault:
+            return show_form(self, step, fields, data, fault)
+        return await self.async_step_wireless_done()
+
+    async def _try_receiver(self) -> dict[str, Any]:
+        data, entry = dict(self._receiver), self._receiver_entry
+        if not entry or not _is_same_source(data, entry.data):
+            return await port.async_tried(self.hass, data)
+        try:  # A port cannot be opened twice.
+            await asyncio.shield(self.hass.config_entries.async_unload(entry.entry_id))
+            return await port.async_tried(self.hass, data)
+        finally:
+            self.hass.config_entries.async_schedule_reload(entry.entry_id)
+
+    def _receiver_title(self, data: Mapping[str, Any]) -> str:
+        kind = data[CONF_KIND]
+        if kind == NO_RECEIVER:
+            return word(self.hass, "link_wireless")
+        place = _SHORT_NAMES.get(kind) or data.get(CONF_DEVICE) or f"TCP {data[CONF_PORT]}"
+        return connection_title(self.hass, LINK, place)
+
+
+def _is_same_source(ours: Mapping[str, Any], theirs: Mapping[str, Any]) -> bool:
+    if CONF_DEVICE in ours:
+        return bool(ours[CONF_DEVICE] == theirs.get(CONF_DEVICE))
+    names = (CONF_KIND, CONF_TOPIC, CONF_PORT)
+    return all(ours.get(name) == theirs.get(name) for name in names)

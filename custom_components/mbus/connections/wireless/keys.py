@@ -1,0 +1,38 @@
+"""Checking a typed key against what a meter has sent."""
+
+from contextlib import suppress
+
+from ...decoder import DecodeError, Decoder
+from ...protocol.errors import WrongKeyError
+from ...user_input import KEY_DIGITS, InputError, parse_hex, parse_key
+from .heard import Heard
+
+
+def checked_key(typed: str, heard: Heard | None, *, may_be_short: bool = False) -> str:
+    """The key as it is stored. Raises `InputError`, also if it does not fit.
+
+    A few meters have keys of half the length, which are stored twice over. `may_be_short` says so
+    of a meter that has not been heard.
+    """
+    with suppress(InputError):
+        half = parse_hex(typed)
+        # The decoder tries a short key only on the telegrams of such meters.
+        if 4 * len(half) == KEY_DIGITS and (may_be_short or _fits(half, heard) is not None):
+            typed = (2 * half).hex()
+    key = parse_key(typed)
+    if _fits(key, heard) is False:
+        raise InputError("key_wrong")
+    return key.hex().upper()
+
+
+def _fits(key: bytes, heard: Heard | None) -> bool | None:
+    """By the newest telegram that can tell."""
+    for arrival in reversed(heard.arrivals if heard else ()):
+        try:
+            if Decoder().decode(arrival.data, "wireless", key).is_decrypted:
+                return True
+        except WrongKeyError:
+            return False
+        except DecodeError:
+            continue
+    return None

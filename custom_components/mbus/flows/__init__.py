@@ -1,1 +1,0 @@
-"""The dialogs: for each link, its connection, its meters and its repairs."""

@@ -1,0 +1,166 @@
+"""What kind of sensor a record makes."""
+
+from collections.abc import Collection
+from dataclasses import replace
+from math import ceil, log10
+from typing import NamedTuple
+
+from homeassistant.components.sensor.const import (
+    DEVICE_CLASS_UNITS,
+    SensorDeviceClass,
+    SensorStateClass,
+)
+
+from ..history.guard import Rule
+from ..protocol.meaning import INSTANTANEOUS, TOTALS, Meaning
+from ..protocol.values import REAL
+from .media import THERMAL
+
+_Class = SensorDeviceClass
+
+
+class _Quantity(NamedTuple):
+    device_class: SensorDeviceClass | None
+    is_everyday: bool = True  # If not, it keeps statistics but starts disabled.
+
+
+# What a meter measures. All else tells of the meter itself, and is diagnostic.
+_MEASURED = {
+    "energy": _Quantity(_Class.ENERGY),
+    "cooling_energy": _Quantity(_Class.ENERGY),
+    "reactive_energy": _Quantity(_Class.REACTIVE_ENERGY, False),
+    "apparent_energy": _Quantity(None, False),
+    "volume": _Quantity(_Class.VOLUME),
+    "mass": _Quantity(_Class.WEIGHT),
+    "hca": _Quantity(None),
+    "power": _Quantity(_Class.POWER),
+    "reactive_power": _Quantity(_Class.REACTIVE_POWER, False),
+    "apparent_power": _Quantity(_Class.APPARENT_POWER, False),
+    "power_factor": _Quantity(_Class.POWER_FACTOR, False),
+    "voltage": _Quantity(_Class.VOLTAGE),
+    "current": _Quantity(_Class.CURRENT),
+    "frequency": _Quantity(_Class.FREQUENCY, False),
+    "flow": _Quantity(_Class.VOLUME_FLOW_RATE),
+    "mass_flow": _Quantity(None),
+    "temperature": _Quantity(_Class.TEMPERATURE),
+    "flow_temperature": _Quantity(_Class.TEMPERATURE),
+    "return_temperature": _Quantity(_Class.TEMPERATURE),
+    "temperature_difference": _Quantity(_Class.TEMPERATURE_DELTA),
+    "radiator_temperature": _Quantity(_Class.TEMPERATURE),
+    "humidity": _Quantity(_Class.HUMIDITY),
+    "pressure": _Quantity(_Class.PRESSURE),
+}
+_CLASS_BY_UNIT: dict[str | None, SensorDeviceClass] = {
+    **dict.fromkeys(("s", "min", "h", "d"), _Class.DURATION),
+    "dBm": _Class.SIGNAL_STRENGTH,
+}
+_BATTERY = "battery_level"
+PULSES = "number"  # What a pulse counter sends: only its owner knows what one stands for.
+# These leave a value a current one. Any other makes it a limit, a date or the maker's own.
+_EVERYDAY_QUALIFIERS = frozenset({"net", "uncorrected", "base_conditions"})
+_CURRENT_QUALIFIERS = _EVERYDAY_QUALIFIERS | {
+    "absolute",  # Import plus export, which would be wrong as either.
+    "phase_sum",
+    "quadrants_1_4",
+    "quadrants_2_3",
+    *(f"quadrant_{number}" for number in (1, 2, 3, 4)),
+}
+_NOT_WATER = THERMAL | {"oil", "air"}
+
+# The most that a household uses in an hour: 50 kW, 10 m³, or 100 allocator units.
+_PACES: dict[str | None, float] = {
+    **dict.fromkeys(("kWh", "kvarh", "kVAh"), 50),
+    "GJ": 0.18,
+    "m³": 10,
+    "ft³": 350,
+    "gal": 2600,
+    "kg": 10_000,
+    None: 100,
+}
+# Of that hour's volume, this much may flow back: 100 litres.
+_RUN_BACK = 0.01
+
+
+def is_measured(meaning: Meaning) -> bool:
+    """Whether it tells of what flows through the meter, or of the room around it."""
+    return meaning.quantity in _MEASURED
+
+
+def is_current(meaning: Meaning) -> bool:
+    """Whether it is a running total or a live value."""
+    return (
+        is_measured(meaning)
+        and (meaning.function, meaning.storage, meaning.occurrence) == (INSTANTANEOUS, 0, 1)
+        and _CURRENT_QUALIFIERS.issuperset(meaning.qualifiers)
+    )
+
+
+def is_total(meaning: Meaning) -> bool:
+    """Whether it is a running total."""
+    return meaning.quantity in TOTALS and is_current(meaning)
+
+
+def is_everyday(meaning: Meaning) -> bool:
+    """Whether most owners want to see it."""
+    return (
+        is_current(meaning)
+        and _MEASURED[meaning.quantity].is_everyday
+        and _EVERYDAY_QUALIFIERS.issuperset(meaning.qualifiers)
+    )
+
+
+def stands_in(meaning: Meaning, all_sent: Collection[Meaning]) -> bool:
+    """Whether it is the nearest to an everyday total that a meter without one sends."""
+    if meaning.quantity == PULSES and not meaning.storage:
+        return not any(map(is_measured, all_sent))
+    if meaning.quantity not in TOTALS or not _MEASURED[meaning.quantity].is_everyday:
+        return False
+    alike = (each for each in all_sent if each.quantity == meaning.quantity)
+    plain = (each for each in alike if is_current(replace(each, storage=0)))
+    return meaning is min(
+        plain, key=lambda each: (each.storage, not is_everyday(each), len(each.key)), default=None
+    )
+
+
+def device_class(meaning: Meaning, medium: str) -> SensorDeviceClass | None:
+    """The class, if Home Assistant allows the unit in it."""
+    if not is_measured(meaning):
+        return _Class.BATTERY if meaning.quantity == _BATTERY else _CLASS_BY_UNIT.get(meaning.unit)
+    found = _MEASURED[meaning.quantity].device_class
+    if found is _Class.VOLUME and medium == "gas":
+        found = _Class.GAS
+    # A heat meter's subunits are its inputs for water meters.
+    elif found is _Class.VOLUME and (medium not in _NOT_WATER or meaning.subunit):
+        found = _Class.WATER
+    return found if found and meaning.unit in DEVICE_CLASS_UNITS[found] else None
+
+
+def state_class(meaning: Meaning) -> SensorStateClass | None:
+    """How the recorder keeps statistics."""
+    if not is_total(meaning):
+        return SensorStateClass.MEASUREMENT if is_current(meaning) else None
+    # As `total_increasing`, a total that runs back or is corrected could book a whole lifetime.
+    return SensorStateClass.TOTAL_INCREASING if _restarts(meaning) else SensorStateClass.TOTAL
+
+
+def precision(meaning: Meaning) -> int | None:
+    """The meter's own number of decimals."""
+    return None if meaning.coding == REAL else max(0, ceil(round(-log10(meaning.scale), 6)))
+
+
+def rule(meaning: Meaning, medium: str, step: float) -> Rule:
+    """What is ordinary for a total."""
+    pace = _PACES[meaning.unit]
+    # Without a direction, an electricity meter may count import minus export.
+    is_undirected = medium == "electricity" and not (meaning.direction or meaning.qualifiers)
+    return Rule(
+        pace=pace,
+        step=step,
+        run_back=pace * _RUN_BACK if meaning.quantity == "volume" else 0,
+        may_fall=is_undirected or "net" in meaning.qualifiers,
+        restarts=_restarts(meaning),
+    )
+
+
+def _restarts(meaning: Meaning) -> bool:
+    return meaning.quantity == "hca"

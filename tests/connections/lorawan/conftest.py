@@ -1,0 +1,51 @@
+import asyncio
+from contextlib import AsyncExitStack
+
+import pytest
+
+from tests.connections.lorawan.site import Site
+from tests.simulator.broker import HOST, EmbeddedBroker
+from tests.simulator.lorawan import ThingsStack
+
+
+@pytest.fixture(autouse=True)
+def redirected(monkeypatch):
+    """(host, port) -> a port on loopback. No test can reach any other host."""
+    ports, real = {}, asyncio.BaseEventLoop.create_connection
+
+    async def create_connection(loop, protocol, host=None, port=None, **options):
+        if host not in (None, HOST):
+            if (host, port) not in ports:
+                raise OSError("no such host")
+            host, port = HOST, ports[host, port]
+        return await real(loop, protocol, host, port, **options)
+
+    monkeypatch.setattr(asyncio.BaseEventLoop, "create_connection", create_connection)
+    return ports
+
+
+@pytest.fixture
+async def stack(home):
+    """What is entered here outlives the connections."""
+    async with AsyncExitStack() as stack:
+        yield stack
+        for entry in home.hass.config_entries.async_entries("mbus"):
+            await home.unload(entry)
+
+
+@pytest.fixture
+async def install(home, stack):
+    """Start a broker and a server with these modules, and connect through the dialog."""
+    sites = []
+
+    async def install(*modules, server=ThingsStack, login=None, **answers):
+        broker = await stack.enter_async_context(EmbeddedBroker(**login or {}))
+        server = await stack.enter_async_context(server(broker, *modules))
+        answers = {"host": HOST, "port": broker.port, **(login or {}), **answers}
+        dialog = await home.add_integration("lorawan", "lorawan_own_broker", answers)
+        sites.append(Site(home, dialog.step["result"], broker, server))
+        return sites[-1]
+
+    yield install
+    for site in sites:
+        assert len(site.server.commands) == site.asked, "a downlink that nobody asked for"
