@@ -15,7 +15,7 @@ async def async_setup_entry(
     hass: HomeAssistant, entry: MBusConfigEntry, add: AddConfigEntryEntitiesCallback
 ) -> None:
     """Set up the platform."""
-    MBusBinarySensor.serve(entry, BinarySensorDescription, add)
+    MBusBinarySensor.serve(entry.runtime_data.context, BinarySensorDescription, add)
 
 
 class MBusBinarySensor(MBusEntity, BinarySensorEntity):

@@ -16,7 +16,7 @@ async def async_setup_entry(
     hass: HomeAssistant, entry: MBusConfigEntry, add: AddConfigEntryEntitiesCallback
 ) -> None:
     """Set up the platform."""
-    MBusButton.serve(entry, ButtonDescription, add)
+    MBusButton.serve(entry.runtime_data.context, ButtonDescription, add)
 
 
 class MBusButton(MBusEntity, ButtonEntity):

@@ -7,9 +7,8 @@ from homeassistant.helpers.device_registry import DeviceInfo
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from homeassistant.helpers.update_coordinator import CoordinatorEntity
 
-from .connections.hub import MBusConfigEntry
 from .const import DOMAIN
-from .coordinator import Coordinator
+from .coordinator import Context, Coordinator
 from .readings.descriptions import Description
 
 
@@ -27,7 +26,7 @@ class MBusEntity(CoordinatorEntity[Coordinator]):
 
     @classmethod
     def serve(
-        cls, entry: MBusConfigEntry, kind: type[Description], add: AddConfigEntryEntitiesCallback
+        cls, context: Context, kind: type[Description], add: AddConfigEntryEntitiesCallback
     ) -> None:
         """Make an entity of each description of a kind, whenever one appears."""
 
@@ -35,7 +34,7 @@ class MBusEntity(CoordinatorEntity[Coordinator]):
             entities = [cls(device, description) for description in descriptions]
             add(entities, config_subentry_id=device.subentry_id)
 
-        entry.runtime_data.platforms[kind] = add_entities
+        context.platforms[kind] = add_entities
 
     @property
     def available(self) -> bool:

@@ -16,7 +16,7 @@ async def async_setup_entry(
     hass: HomeAssistant, entry: MBusConfigEntry, add: AddConfigEntryEntitiesCallback
 ) -> None:
     """Set up the platform."""
-    MBusNumber.serve(entry, NumberDescription, add)
+    MBusNumber.serve(entry.runtime_data.context, NumberDescription, add)
 
 
 class MBusNumber(MBusEntity, NumberEntity):

@@ -16,7 +16,7 @@ async def async_setup_entry(
     hass: HomeAssistant, entry: MBusConfigEntry, add: AddConfigEntryEntitiesCallback
 ) -> None:
     """Set up the platform."""
-    MBusSelect.serve(entry, SelectDescription, add)
+    MBusSelect.serve(entry.runtime_data.context, SelectDescription, add)
 
 
 class MBusSelect(MBusEntity, SelectEntity):

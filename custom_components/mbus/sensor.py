@@ -19,7 +19,7 @@ async def async_setup_entry(
     hass: HomeAssistant, entry: MBusConfigEntry, add: AddConfigEntryEntitiesCallback
 ) -> None:
     """Set up the platform."""
-    MBusSensor.serve(entry, SensorDescription, add)
+    MBusSensor.serve(entry.runtime_data.context, SensorDescription, add)
 
 
 class MBusSensor(MBusEntity, SensorEntity):

@@ -18,7 +18,7 @@ async def async_setup_entry(
     hass: HomeAssistant, entry: MBusConfigEntry, add: AddConfigEntryEntitiesCallback
 ) -> None:
     """Set up the platform."""
-    MBusSwitch.serve(entry, SwitchDescription, add)
+    MBusSwitch.serve(entry.runtime_data.context, SwitchDescription, add)
 
 
 class MBusSwitch(MBusEntity, SwitchEntity):

@@ -10,9 +10,8 @@ from homeassistant.config_entries import ConfigEntry, ConfigSubentry
 from homeassistant.core import HomeAssistant
 from homeassistant.exceptions import ConfigEntryNotReady
 
-from ..coordinator import Coordinator, Issues
+from ..coordinator import Context, Coordinator, Issues
 from ..links.link import Link
-from ..readings.descriptions import Description
 from .errors import translated
 from .meter import Meter
 from .storage import HubStore
@@ -30,10 +29,9 @@ class Hub[L: Link = Any, M: Meter = Any](ABC):
         self.entry = entry
         self.link = link
         self.store = HubStore(hass, entry.entry_id, self.as_stored)
-        self.issues = Issues(self)
+        self.context = Context(hass, entry, link, self.store)
+        self.issues = Issues(self.context)
         self.meters: dict[str, M] = {}  # By subentry id.
-        self.platforms: dict[type[Description], Callable[[Coordinator, list[Any]], None]] = {}
-        self.is_started = False
         self._configured: dict[str, object] = {}
         self._task: asyncio.Task[None] | None = None
         link.on_change = self._link_changed
@@ -41,11 +39,6 @@ class Hub[L: Link = Any, M: Meter = Any](ABC):
     @abstractmethod
     def _make_meter(self, subentry: ConfigSubentry) -> M:
         """A meter of this link's kind."""
-
-    @property
-    def is_connected(self) -> bool:
-        """False during an outage, but not during a quick reconnection."""
-        return self.link.outage is None
 
     @property
     def devices(self) -> list[Coordinator]:
@@ -66,7 +59,7 @@ class Hub[L: Link = Any, M: Meter = Any](ABC):
 
     def start(self) -> None:
         """Begin reading, now that the platforms are set up."""
-        self.is_started = True
+        self.context.is_started = True
         self._task = self.entry.async_create_background_task(
             self.hass, self.link.run(), f"M-Bus {self.link.name}"
         )
@@ -74,7 +67,7 @@ class Hub[L: Link = Any, M: Meter = Any](ABC):
 
     async def async_stop(self) -> None:
         """Release everything, and store the last state."""
-        was_started, self.is_started = self.is_started, False
+        was_started, self.context.is_started = self.context.is_started, False
         for meter in self.meters.values():
             meter.stop()
         self.issues.clear_all()

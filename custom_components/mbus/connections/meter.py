@@ -5,14 +5,14 @@ from collections import deque
 from collections.abc import Iterable, Mapping
 from datetime import datetime
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from homeassistant.config_entries import ConfigEntry, ConfigSubentry, ConfigSubentryData
 from homeassistant.core import HomeAssistant
 from homeassistant.util import dt as dt_util
 
 from ..const import CONF_IDENTITY, CONF_KEY, CONF_REPLACEMENTS, DOMAIN
-from ..coordinator import Coordinator, Issues
+from ..coordinator import Context, Coordinator, Issues
 from ..meters import PRODUCTS
 from ..meters.cmi41xx import UNREACHABLE
 from ..meters.product import STANDARD, Product
@@ -22,9 +22,6 @@ from ..readings.latest import SECRET_QUANTITIES, Reading, Readings
 from ..readings.media import medium_name
 from ..readings.names import maker_of, medium_of, meter_label
 from ..readings.sensors import flag_sensor, last_seen_sensor, reading_sensor
-
-if TYPE_CHECKING:
-    from .hub import Hub
 
 _LOGGER = logging.getLogger(__name__)
 
@@ -72,10 +69,10 @@ class Meter(Coordinator):
     Each link adds how telegrams arrive, and hands them to `take`.
     """
 
-    def __init__(self, hub: Hub, subentry: ConfigSubentry) -> None:
-        super().__init__(hub, subentry.data[CONF_IDENTITY], subentry.subentry_id)
+    def __init__(self, context: Context, subentry: ConfigSubentry) -> None:
+        super().__init__(context, subentry.data[CONF_IDENTITY], subentry.subentry_id)
         self.subentry = subentry
-        self.issues = Issues(hub, subentry.subentry_id)
+        self.issues = Issues(context, subentry.subentry_id)
         self.is_running = False
         self.readings = Readings()
         self.flags: dict[str, bool] = {}
@@ -109,7 +106,7 @@ class Meter(Coordinator):
         if self._replacements != (replacements := self.subentry.data.get(CONF_REPLACEMENTS, 0)):
             self._replacements = replacements
             self._start_new_meter()
-            self.hub.store.save_soon()
+            self.context.store.save_soon()
         self.register(name=self.subentry.title)
         self._describe_all()
         self.publish()
@@ -117,7 +114,7 @@ class Meter(Coordinator):
     def replace(self, unique_id: str | None, changes: Mapping[str, Any] = {}) -> None:
         """Hand the entities and their history to another meter. `changes` go into its data."""
         self.hass.config_entries.async_update_subentry(
-            self.hub.entry,
+            self.context.entry,
             self.subentry,
             unique_id=unique_id,
             data={**self.subentry.data, **changes, CONF_REPLACEMENTS: self._replacements + 1},
@@ -149,7 +146,7 @@ class Meter(Coordinator):
             self._learn(telegram)
             self._take_readings(telegram, self.last_seen.timestamp())
             self._describe_all()
-            self.hub.store.save_later()
+            self.context.store.save_later()
         self.publish()
         return not self.stranger
 
@@ -176,7 +173,7 @@ class Meter(Coordinator):
         for reading in map(Reading.from_dict, stored["readings"]):
             self.readings[reading.meaning.key] = reading
             # After a power cut the history may be ahead of the store, and would book a fall.
-            if reading.total and not self.hub.store.was_closed:
+            if reading.total and not self.context.store.was_closed:
                 reading.value = None
 
     def diagnostics(self) -> dict[str, Any]:
@@ -227,7 +224,7 @@ class Meter(Coordinator):
                 changed,
             )
         if self.readings.offsets() != offsets or len(self.readings) != count:
-            self.hub.store.save_soon()
+            self.context.store.save_soon()
 
     def _describe_all(self) -> None:
         """Declare the entities that the readings, the flags and the product call for."""

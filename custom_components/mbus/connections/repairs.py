@@ -71,8 +71,10 @@ class ReplaceMeterFix(MeterFix[Meter]):
     async def fix(self, answers: dict[str, Any]) -> tuple[str, dict[str, str]] | None:
         """Replace it, unless the new one has entities of its own."""
         meter = self.meter
-        others = (other for other in meter.hub.meters.values() if other is not meter)
-        if any(other.subentry.unique_id == self._unique_id for other in others):
+        others = (
+            each for each in meter.context.entry.subentries.values() if each is not meter.subentry
+        )
+        if any(other.unique_id == self._unique_id for other in others):
             return "already_added", {}
         meter.replace(self._unique_id)
         return None

@@ -1,24 +1,39 @@
 """The entities that a meter has on any link."""
 
-from typing import TYPE_CHECKING, Any
+from datetime import datetime
+from typing import Any, Protocol
 
 from homeassistant.components.binary_sensor import BinarySensorDeviceClass
 from homeassistant.components.sensor import SensorDeviceClass
 from homeassistant.const import EntityCategory
+from homeassistant.core import HomeAssistant
 
+from ..meters.product import Product
 from . import quantities
 from .descriptions import BinarySensorDescription, SensorDescription
-from .latest import Reading
+from .latest import Reading, Readings
 from .media import medium_name
 from .names import sensor_name, untranslated
-
-if TYPE_CHECKING:
-    from ..connections.meter import Meter
 
 _NO_PROBLEMS = frozenset({"rate_input_a", "rate_input_b"})
 
 
-def last_seen_sensor(meter: Meter) -> SensorDescription:
+class MeterState(Protocol):
+    """What these entities show of their meter."""
+
+    hass: HomeAssistant
+    product: Product
+    medium: int | None
+    readings: Readings
+    flags: dict[str, bool]
+    last_seen: datetime | None
+
+    @property
+    def is_available(self) -> bool:
+        """Whether its values can be trusted to be recent."""
+
+
+def last_seen_sensor(meter: MeterState) -> SensorDescription:
     """Stays available, since it matters most when the meter is not."""
     return SensorDescription(
         key="last_seen",
@@ -30,7 +45,7 @@ def last_seen_sensor(meter: Meter) -> SensorDescription:
     )
 
 
-def flag_sensor(meter: Meter, name: str) -> BinarySensorDescription:
+def flag_sensor(meter: MeterState, name: str) -> BinarySensorDescription:
     """A status bit or an alarm."""
     is_detail = any(flag.is_detail for flag in meter.product.flags if flag.name == name)
     return BinarySensorDescription(
@@ -44,7 +59,7 @@ def flag_sensor(meter: Meter, name: str) -> BinarySensorDescription:
     )
 
 
-def reading_sensor(meter: Meter, reading: Reading) -> SensorDescription:
+def reading_sensor(meter: MeterState, reading: Reading) -> SensorDescription:
     """A record."""
     meaning, medium = reading.meaning, medium_name(meter.medium)
     key, detail = sensor_name(meter.hass, meaning, medium)

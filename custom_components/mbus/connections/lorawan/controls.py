@@ -48,9 +48,9 @@ class Controls:
         meter, state, command = self._meter, self._meter.state, self._command(name)
         scheduled = meter.module.is_scheduled(self.requested_format or state.format)
         payload = command.encode(value, scheduled=scheduled, confirm=confirm)
-        route = meter.hub.link.usable(state.route)
+        route = meter.context.link.usable(state.route)
         self._note_command(name)  # Before the first await, or two presses would both pass.
-        downlink = await meter.hub.link.send(route, payload, confirmed=command.is_repeatable)
+        downlink = await meter.context.link.send(route, payload, confirmed=command.is_repeatable)
         self._note_command(name)  # Again, since an uplink may have come meanwhile.
         state.sent.pop(name, None)
         state.sent[name] = Sent(_storable(value), downlink)
@@ -75,7 +75,7 @@ class Controls:
 
     def _note_command(self, name: str) -> None:
         drift.note_command(self._meter.state, name)
-        self._meter.hub.store.save_soon()
+        self._meter.context.store.save_soon()
 
     def _command(self, name: str) -> DownlinkCommand:
         if command := self._meter.module.commands.get(name):

@@ -139,7 +139,7 @@ def _setting(meter: LorawanMeter, key: str, command: str) -> dict[str, Any]:
         # This keeps it from actions on a whole area, and from voice assistants.
         "entity_category": EntityCategory.CONFIG,
         # A quiet module can be sent a command: the server holds it.
-        "is_available": lambda: meter.hub.is_connected and command in meter.module.commands,
+        "is_available": lambda: meter.context.is_connected and command in meter.module.commands,
     }
 
 

@@ -36,7 +36,8 @@ class LorawanMeter(Meter):
     hub: LorawanHub
 
     def __init__(self, hub: LorawanHub, subentry: ConfigSubentry) -> None:
-        super().__init__(hub, subentry)
+        super().__init__(hub.context, subentry)
+        self.hub = hub
         self.state = ModuleState(self.dev_eui)
         self.controls = Controls(self)
         self.statistic = Statistic(self)
@@ -66,7 +67,7 @@ class LorawanMeter(Meter):
         super().start()
         self.register(manufacturer="Elvaco")
         for sent in self.state.sent.values():
-            self.hub.link.follow(sent.downlink)
+            self.context.link.follow(sent.downlink)
         self.watch_silence()
 
     def stop(self) -> None:
@@ -80,7 +81,7 @@ class LorawanMeter(Meter):
         if self.state.dev_eui != self.dev_eui:
             self.state, self.latest = ModuleState(self.dev_eui), None
             self.watch_silence()
-            self.hub.store.save_soon()
+            self.context.store.save_soon()
         had_stranger = self.stranger
         super().reconfigure()
         # The new meter's next uplink may be a day away.
@@ -94,7 +95,7 @@ class LorawanMeter(Meter):
             state.route = state.route or uplink.route
             return
         if uplink.route != state.route:
-            self.hub.store.save_soon()
+            self.context.store.save_soon()
         state.route, state.rssi, state.snr = uplink.route, uplink.rssi, uplink.snr
         drift.note_uplink(state, arrival, self.controls.subtracted_offset)
         if not arrival.telegram:
@@ -155,7 +156,7 @@ class LorawanMeter(Meter):
             # What the new format leaves out would otherwise be shown for ever.
             self.readings.forget_live_values()
             self.flags = {}
-            self.hub.store.save_soon()
+            self.context.store.save_soon()
 
     def _book(self, telegram: Telegram, sent: datetime) -> None:
         if self.module.is_scheduled(self.state.format):
@@ -172,10 +173,10 @@ class LorawanMeter(Meter):
     @callback
     def _fall_silent(self, now: datetime) -> None:
         if not self.state.is_silent:
-            if self.hub.is_connected:  # An outage has its own line.
+            if self.context.is_connected:  # An outage has its own line.
                 _LOGGER.warning("%s has fallen silent", self.subentry.title)
             self.state.is_silent = True
-            self.hub.store.save_later()
+            self.context.store.save_later()
             self.publish()
 
     def _start_new_meter(self) -> None:
@@ -194,7 +195,7 @@ class LorawanMeter(Meter):
         module = self.module
         if module.model and module is not self._controlled:
             if self._controlled:  # Entities keep the formats and limits that they were made with.
-                self.hass.config_entries.async_schedule_reload(self.hub.entry.entry_id)
+                self.hass.config_entries.async_schedule_reload(self.context.entry.entry_id)
             self._controlled = module
             self.describe(*command_entities(self))
         if self.state.drift or module.is_scheduled(self.state.format):

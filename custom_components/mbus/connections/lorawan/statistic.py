@@ -60,7 +60,7 @@ class Statistic:
         self._latest = readout
         self._waiting.append(readout)
         if not self._task or self._task.done():
-            self._task = self._meter.hub.entry.async_create_background_task(
+            self._task = self._meter.context.entry.async_create_background_task(
                 hass, self._book_waiting(), self.id
             )
 

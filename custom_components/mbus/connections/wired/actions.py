@@ -80,7 +80,7 @@ async def _request_alarm(meter: WiredMeter, values: Values) -> ServiceResponse:
     if meter.stranger:
         raise LinkError("other_meter")
     await meter.tracker.settled()
-    if not (frame := await meter.hub.link.request_alarm(meter.target)):
+    if not (frame := await meter.context.link.request_alarm(meter.target)):
         return {"alarm": False, "ci": None, "data": ""}
     _, _, ci, data = parse_long_frame(frame)
     return {"alarm": True, "ci": ci, "data": data.hex().upper()}
@@ -100,7 +100,7 @@ async def _factory_reset(meter: WiredMeter, values: Values) -> None:
 
 
 async def _service_mode(meter: WiredMeter, values: Values) -> None:
-    command, link = _declared(meter, meter.offers.service_mode), meter.hub.link
+    command, link = _declared(meter, meter.offers.service_mode), meter.context.link
     anyone = replace(meter.target, primary=ANYONE, secondary=None)
     # Other meters acknowledge it too, while this one may be deaf. Only its silence is proof.
     for _ in range(anyone.tries):

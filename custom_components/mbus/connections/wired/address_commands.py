@@ -50,7 +50,7 @@ async def set_secondary_address(meter: WiredMeter, id: str) -> None:
 
 async def set_baud_rate(meter: WiredMeter, baud: int) -> None:
     """The other meters keep theirs."""
-    if is_plain_gateway(meter.hub.link.url):
+    if is_plain_gateway(meter.context.link.url):
         raise InputError("baud_fixed")
     async with meter.tracker.moving() as move:
         old = meter.tracker.present
@@ -63,7 +63,7 @@ async def set_baud_rate(meter: WiredMeter, baud: int) -> None:
 
 async def factory_reset(meter: WiredMeter, reset: FactoryReset) -> None:
     """Where others have the factory's primary address, the meter is read by its id from now on."""
-    link = meter.hub.link
+    link = meter.context.link
     if is_plain_gateway(link.url) and link.baud != reset.baud:
         raise InputError("baud_fixed")
     async with meter.tracker.moving() as move:
@@ -103,7 +103,7 @@ def _address_of(target: Target) -> object:
 
 
 def _at_baud(meter: WiredMeter, target: Target, baud: int) -> Target:
-    return replace(target, baud=None if baud == meter.hub.link.baud else baud)
+    return replace(target, baud=None if baud == meter.context.link.baud else baud)
 
 
 def _refuse_holders(address: object, holders: Iterable[WiredMeter]) -> None:
@@ -120,7 +120,7 @@ async def _refuse_occupied(meter: WiredMeter, address: object, target: Target) -
 
 async def _is_taken(meter: WiredMeter, target: Target) -> bool:
     """Whether anything but this meter alone answers. It may be one that is deaf at times."""
-    if not await meter.hub.link.is_occupied(replace(target, retry_delay=RETRY_DELAY)):
+    if not await meter.context.link.is_occupied(replace(target, retry_delay=RETRY_DELAY)):
         return False
     way = Way(target, meter.subentry.unique_id)
     frames = await meter.tracker.answer(way)

@@ -90,7 +90,7 @@ class AddressTracker:
 
         def expect(telegram: Telegram) -> None:
             self.expected = plan(telegram)
-            meter.hub.store.save_soon()
+            meter.context.store.save_soon()
 
         try:
             await meter.transmit(command, expect, refuse_replacement)
@@ -166,7 +166,7 @@ class AddressTracker:
 
     async def _find_module(self, target: Target) -> Found | None:
         """Look for a module that has changed its id. Gives `target` with the new one."""
-        meter, master = self._meter, self._meter.hub.link
+        meter, master = self._meter, self._meter.context.link
         if not (meter.product.changes_id and meter.module_id and (mask := target.secondary)):
             return None
         for scan in (
@@ -181,4 +181,4 @@ class AddressTracker:
     def _arrive(self, way: Way) -> None:
         self.expected = None
         self._meter.move_to(way.target, way.unique_id)
-        self._meter.hub.store.save_soon()
+        self._meter.context.store.save_soon()

@@ -80,7 +80,7 @@ class Controls:
         """Show these choices as unknown."""
         if self.choices.keys() & keys:
             self.choices = {key: self.choices[key] for key in self.choices.keys() - keys}
-            self._meter.hub.store.save_soon()
+            self._meter.context.store.save_soon()
             self._meter.publish()
 
     def _is_available(self, control: Switch | Choice) -> bool:
@@ -104,5 +104,5 @@ class Controls:
                 self.forget(choice.key)
             raise
         self.choices[choice.key] = option
-        self._meter.hub.store.save_soon()
+        self._meter.context.store.save_soon()
         self._meter.publish()

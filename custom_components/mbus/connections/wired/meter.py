@@ -38,7 +38,8 @@ class WiredMeter(Meter):
     hub: WiredHub
 
     def __init__(self, hub: WiredHub, subentry: ConfigSubentry) -> None:
-        super().__init__(hub, subentry)
+        super().__init__(hub.context, subentry)
+        self.hub = hub
         self.poller = Poller(self)
         self.controls = Controls(self)
         self.errors = ErrorFlags(self)
@@ -83,7 +84,7 @@ class WiredMeter(Meter):
         """Store another way to reach the same meter, and its new name if it has one."""
         self._heard_primary = None
         self.hass.config_entries.async_update_subentry(
-            self.hub.entry,
+            self.context.entry,
             self.subentry,
             unique_id=unique_id or self.subentry.unique_id,
             data={**self.subentry.data, **target_data(target)},
@@ -118,7 +119,7 @@ class WiredMeter(Meter):
             moves = await self.tracker.settled()
             target = self.target
             try:
-                frames = await self.hub.link.read(target, urgent=urgent, first_only=first_only)
+                frames = await self.context.link.read(target, urgent=urgent, first_only=first_only)
             except LinkError:
                 if moves == self.tracker.count:
                     raise
@@ -156,7 +157,7 @@ class WiredMeter(Meter):
 
         def verify(frames: list[bytes]) -> None:
             if not self.is_running:
-                raise LinkError("not_connected", name=self.hub.link.name)
+                raise LinkError("not_connected", name=self.context.link.name)
             if moves != self.tracker.count:
                 raise LinkError("meter_busy")
             refuse_replacement()
@@ -165,7 +166,7 @@ class WiredMeter(Meter):
                 raise LinkError("other_meter")
             check(self.decode(frames))
 
-        await self.hub.link.send(self.target, *command, verify=verify, first_only=first_only)
+        await self.context.link.send(self.target, *command, verify=verify, first_only=first_only)
 
     def unique_id_of(self, telegram: Telegram) -> str:
         """On a wire, a meter that has a name always gives it."""

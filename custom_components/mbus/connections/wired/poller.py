@@ -44,11 +44,11 @@ class Poller:
 
     def schedule(self) -> None:
         """Set the time of the next poll, if there is to be one."""
-        meter, hub = self._meter, self._meter.hub
+        meter, context = self._meter, self._meter.context
         if self._timer:
             self._timer.cancel()
-        is_wanted = meter.is_running and not hub.entry.pref_disable_polling
-        if not (is_wanted and hub.is_started and hub.is_connected) or self._task:
+        is_wanted = meter.is_running and not context.entry.pref_disable_polling
+        if not (is_wanted and context.is_started and context.is_connected) or self._task:
             return
         interval = meter.subentry.data[CONF_POLL_INTERVAL]
         age = (dt_util.utcnow() - self.asked_at).total_seconds() if self.asked_at else interval
@@ -83,7 +83,7 @@ class Poller:
                 self._note_failure(fault)
             raise
         finally:
-            self._meter.hub.store.save_later()
+            self._meter.context.store.save_later()
             self.schedule()
 
     async def _read_wherever_it_is(self, urgent: bool) -> None:
@@ -104,7 +104,7 @@ class Poller:
 
     def _begin(self) -> None:
         meter = self._meter
-        self._task = meter.hub.entry.async_create_background_task(
+        self._task = meter.context.entry.async_create_background_task(
             meter.hass, self._poll(), f"M-Bus poll of {meter.identity}", eager_start=False
         )
 

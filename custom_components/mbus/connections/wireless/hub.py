@@ -35,7 +35,7 @@ class WirelessHub(Hub[Receiver, WirelessMeter]):
         super().__init__(hass, entry, receiver_for(hass, entry.data))
         self.heard = HeardMeters()
         self.issue_tracker = async_get_loaded_integration(hass, DOMAIN).issue_tracker or ""
-        self._device = ReceiverDevice(self)
+        self._device = ReceiverDevice(self.context)
         self._duplicates = DuplicateFilter()
         self._routes: dict[str | None, WirelessMeter] = {}
         self._listened = 0.0
@@ -83,7 +83,7 @@ class WirelessHub(Hub[Receiver, WirelessMeter]):
         return WirelessMeter(self, subentry)
 
     def _catch_up(self) -> None:
-        if self.is_started:
+        if self.context.is_started:
             for meter in list(self.meters.values()):
                 meter.catch_up()
 
@@ -98,12 +98,12 @@ class WirelessHub(Hub[Receiver, WirelessMeter]):
                 return
             address = error.address
         heard = self.heard.note(address, Arrival(data, reception.rssi, dt_util.utcnow()))
-        if self.is_started and (meter := self.meter_at(address)):
+        if self.context.is_started and (meter := self.meter_at(address)):
             meter.hear(heard)
 
     def _link_changed(self) -> None:
         self._listened = self.listened()
-        self._listening_since = self.hass.loop.time() if self.is_connected else None
+        self._listening_since = self.hass.loop.time() if self.context.is_connected else None
         if self.link.outage and self.link.outage.cause == "stick_silent":
             self.issues.report(STICK_SILENT)
         else:

@@ -38,7 +38,8 @@ class WirelessMeter(Meter):
     hub: WirelessHub
 
     def __init__(self, hub: WirelessHub, subentry: ConfigSubentry) -> None:
-        super().__init__(hub, subentry)
+        super().__init__(hub.context, subentry)
+        self.hub = hub
         self.heard: Heard | None = None
         self.silence = Silence(hub.listened)
         self._rssi: float | None = None
@@ -74,7 +75,7 @@ class WirelessMeter(Meter):
     def check_silence(self) -> None:
         """Go unavailable if it is time."""
         if self.is_silent != self._was_silent:
-            self.hub.store.save_later()
+            self.context.store.save_later()
             self.publish()
 
     def hear(self, heard: Heard) -> None:
@@ -111,7 +112,7 @@ class WirelessMeter(Meter):
         """Store another key, or none."""
         self._faults.clear()
         data = {**self.subentry.data, CONF_KEY: key}
-        self.hass.config_entries.async_update_subentry(self.hub.entry, self.subentry, data=data)
+        self.hass.config_entries.async_update_subentry(self.context.entry, self.subentry, data=data)
 
     def accept_counter(self) -> None:
         """Go on from the counter that the meter now sends."""
@@ -176,13 +177,13 @@ class WirelessMeter(Meter):
             is_untitled = subentry.title == unheard_title(self.hass, subentry.unique_id)
             title = meter_title(self.hass, telegram) if is_untitled else subentry.title
             self.hass.config_entries.async_update_subentry(
-                self.hub.entry, subentry, unique_id=telegram.identity, title=title
+                self.context.entry, subentry, unique_id=telegram.identity, title=title
             )
 
     def _start_counting(self) -> None:
         self._reader.counter, self._is_behind = None, True
         self._faults.clear()
-        self.hub.store.save_soon()
+        self.context.store.save_soon()
 
     def _start_new_meter(self) -> None:
         # Where the address stays, the old meter's telegrams must not count for the new one.

@@ -1,35 +1,32 @@
 """The receiver as a device."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING
 
 from homeassistant.components.sensor import SensorStateClass
 from homeassistant.const import EntityCategory
 
-from ...coordinator import Coordinator
+from ...coordinator import Context, Coordinator
+from ...links.wireless.receiver import Receiver
 from ...readings.descriptions import SensorDescription
-
-if TYPE_CHECKING:
-    from .hub import WirelessHub
 
 
 class ReceiverDevice(Coordinator):
     """Counts every telegram since the start, the neighbours' too."""
 
-    hub: WirelessHub
+    context: Context[Receiver]
 
-    def __init__(self, hub: WirelessHub) -> None:
-        super().__init__(hub, hub.entry.entry_id)
+    def __init__(self, context: Context[Receiver]) -> None:
+        super().__init__(context, context.entry.entry_id)
         self._facts: dict[str, str | None] = {}
         self.describe(
-            _count("good_telegrams", lambda: hub.link.good),
-            _count("damaged_telegrams", lambda: hub.link.damaged),
+            _count("good_telegrams", lambda: context.link.good),
+            _count("damaged_telegrams", lambda: context.link.damaged),
         )
 
     def publish(self) -> None:
         """Show the present state."""
-        link = self.hub.link
-        facts: dict[str, str | None] = {"name": self.hub.entry.title}
+        link = self.context.link
+        facts: dict[str, str | None] = {"name": self.context.entry.title}
         if stick := link.facts:
             facts.update(model=stick.model, sw_version=stick.firmware, serial_number=stick.stick_id)
         if facts != self._facts:
