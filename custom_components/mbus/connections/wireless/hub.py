@@ -18,8 +18,8 @@ from ...links.wireless.events import Reception
 from ...links.wireless.receiver import Receiver
 from ...protocol.address import Address
 from ..hub import Hub, MBusConfigEntry
-from .heard import Arrival, HeardMeters
-from .meter import WirelessMeter
+from .heard import Arrival, Heard, HeardMeters
+from .meter import Air, WirelessMeter
 from .receiver_device import ReceiverDevice
 from .settings import receiver_for
 
@@ -34,7 +34,8 @@ class WirelessHub(Hub[Receiver, WirelessMeter]):
     def __init__(self, hass: HomeAssistant, entry: MBusConfigEntry) -> None:
         super().__init__(hass, entry, receiver_for(hass, entry.data))
         self.heard = HeardMeters()
-        self.issue_tracker = async_get_loaded_integration(hass, DOMAIN).issue_tracker or ""
+        issue_tracker = async_get_loaded_integration(hass, DOMAIN).issue_tracker or ""
+        self._air = Air(self.listened, self._heard_of, issue_tracker)
         self._device = ReceiverDevice(self.context)
         self._duplicates = DuplicateFilter()
         self._routes: dict[str | None, WirelessMeter] = {}
@@ -80,7 +81,13 @@ class WirelessHub(Hub[Receiver, WirelessMeter]):
         }
 
     def _make_meter(self, subentry: ConfigSubentry) -> WirelessMeter:
-        return WirelessMeter(self, subentry)
+        return WirelessMeter(self.context, self._air, subentry)
+
+    def _heard_of(self, subentry: ConfigSubentry) -> Heard | None:
+        for heard in self.heard.named(subentry.unique_id):
+            if (meter := self.meter_at(heard.address)) and meter.subentry is subentry:
+                return heard
+        return None
 
     def _catch_up(self) -> None:
         if self.context.is_started:

@@ -1,8 +1,8 @@
 """A meter that sends by radio."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from datetime import datetime
-from typing import TYPE_CHECKING, Any
+from typing import Any, NamedTuple
 
 from homeassistant.components.sensor import SensorDeviceClass, SensorStateClass
 from homeassistant.config_entries import ConfigSubentry
@@ -10,6 +10,7 @@ from homeassistant.const import SIGNAL_STRENGTH_DECIBELS_MILLIWATT, EntityCatego
 from homeassistant.core import HomeAssistant
 
 from ...const import CONF_KEY
+from ...coordinator import Context
 from ...decoder import DecodeError, Telegram
 from ...readings.descriptions import SensorDescription
 from ...readings.names import meter_title
@@ -21,10 +22,15 @@ from .silence import HOUR, Silence
 from .telegram_faults import TelegramFaults
 from .usable_telegram import gives_reading
 
-if TYPE_CHECKING:
-    from .hub import WirelessHub
-
 _SIGNAL = "signal_strength"
+
+
+class Air(NamedTuple):
+    """What a meter looks up at its receiver."""
+
+    listened: Callable[[], float]  # Seconds for which meters could be heard.
+    heard_of: Callable[[ConfigSubentry], Heard | None]
+    issue_tracker: str
 
 
 def unheard_title(hass: HomeAssistant, meter_id: str | None) -> str:
@@ -35,16 +41,14 @@ def unheard_title(hass: HomeAssistant, meter_id: str | None) -> str:
 class WirelessMeter(Meter):
     """Its subentry's unique id is a bare id until a first reading shows its maker and medium."""
 
-    hub: WirelessHub
-
-    def __init__(self, hub: WirelessHub, subentry: ConfigSubentry) -> None:
-        super().__init__(hub.context, subentry)
-        self.hub = hub
+    def __init__(self, context: Context, air: Air, subentry: ConfigSubentry) -> None:
+        super().__init__(context, subentry)
+        self._air = air
         self.heard: Heard | None = None
-        self.silence = Silence(hub.listened)
+        self.silence = Silence(air.listened)
         self._rssi: float | None = None
         self._reader = SecureReader()
-        self._faults = TelegramFaults(self.issues, hub.issue_tracker)
+        self._faults = TelegramFaults(self.issues, air.issue_tracker)
         self._key = key_of(subentry)
         self._was_silent = False
         self._last_reading: datetime | None = None
@@ -88,9 +92,7 @@ class WirelessMeter(Meter):
         if not self._is_behind:
             return
         self._is_behind = False
-        named = self.hub.heard.named(self.subentry.unique_id)
-        ours = (heard for heard in named if self.hub.meter_at(heard.address) is self)
-        self.heard = next(ours, self.heard)
+        self.heard = self._air.heard_of(self.subentry) or self.heard
         # A rare layout may be weeks old. If its total were shown, those weeks would be booked now.
         self._is_catching_up = True
         try:
@@ -168,7 +170,7 @@ class WirelessMeter(Meter):
             self.publish()
 
     def _note_fault(self, error: type[DecodeError]) -> None:
-        self._faults.note(error, self.hub.listened(), self.silence.usual)
+        self._faults.note(error, self._air.listened(), self.silence.usual)
 
     def _bind(self, telegram: Telegram) -> None:
         """From now on, another maker's meter with the same id is another meter."""
@@ -189,7 +191,7 @@ class WirelessMeter(Meter):
         # Where the address stays, the old meter's telegrams must not count for the new one.
         if not self.stranger or self.stranger.identity != self.subentry.unique_id:
             self.last_seen = self._last_reading = self.heard = self._rssi = None
-        self._reader, self.silence = SecureReader(), Silence(self.hub.listened)
+        self._reader, self.silence = SecureReader(), Silence(self._air.listened)
         self._start_counting()
         super()._start_new_meter()
 
