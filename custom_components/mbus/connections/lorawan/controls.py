@@ -1,16 +1,14 @@
 """Telling a module things. Nothing is sent but what a person or an automation just asked for."""
 
 from datetime import timedelta
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ...links.lorawan import Fate
 from ...meters.cmi41xx import DownlinkCommand
 from ..errors import refusal
 from . import drift
+from .base import LorawanBase
 from .module import Sent
-
-if TYPE_CHECKING:
-    from .meter import LorawanMeter
 
 FORMAT, SHIFT_CLOCK, UTC_OFFSET = "message_format", "shift_clock", "utc_offset"
 _INTERVAL_COMMANDS = (FORMAT, "transmit_interval", "daily_maximum", "eco_mode")
@@ -20,13 +18,13 @@ _SECONDS = {"s": 1, "min": 60}
 class Controls:
     """One meter's commands."""
 
-    def __init__(self, meter: LorawanMeter) -> None:
-        self._meter = meter
+    def __init__(self, meter: LorawanBase) -> None:
+        self.meter = meter
 
     @property
     def requested_format(self) -> str | None:
         """A format that is on its way to the module."""
-        state = self._meter.state
+        state = self.meter.state
         sent = state.sent.get(FORMAT)
         if sent and sent.value != state.format and sent.downlink.fate in (Fate.QUEUED, Fate.SENT):
             return str(sent.value)
@@ -35,7 +33,7 @@ class Controls:
     @property
     def subtracted_offset(self) -> timedelta | None:
         """What the module takes off the meter's clock in its stamps. None if that is unknown."""
-        meter = self._meter
+        meter = self.meter
         if meter.module.commands and UTC_OFFSET not in meter.module.commands:
             return timedelta()
         sent = meter.state.sent.get(UTC_OFFSET)
@@ -45,7 +43,7 @@ class Controls:
 
     async def send(self, name: str, value: Any = None, *, confirm: bool = False) -> None:
         """Queue a command. Raises `LinkError`, `CommandError`, or a refusal."""
-        meter, state, command = self._meter, self._meter.state, self._command(name)
+        meter, state, command = self.meter, self.meter.state, self._command(name)
         scheduled = meter.module.is_scheduled(self.requested_format or state.format)
         payload = command.encode(value, scheduled=scheduled, confirm=confirm)
         route = meter.context.link.usable(state.route)
@@ -68,19 +66,19 @@ class Controls:
 
     async def correct_clock(self) -> None:
         """Undo the drift that the last clock message showed."""
-        minutes = -drift.correctable_minutes(self._meter.state)
+        minutes = -drift.correctable_minutes(self.meter.state)
         if self._command(SHIFT_CLOCK).is_unconfirmed(minutes):
             raise refusal("clock_back_unconfirmed", seconds=60 * minutes)
         await self.shift_clock(60 * minutes)
 
     def _note_command(self, name: str) -> None:
-        drift.note_command(self._meter.state, name)
-        self._meter.context.store.save_soon()
+        drift.note_command(self.meter.state, name)
+        self.meter.context.store.save_soon()
 
     def _command(self, name: str) -> DownlinkCommand:
-        if command := self._meter.module.commands.get(name):
+        if command := self.meter.module.commands.get(name):
             return command
-        raise refusal("not_supported", name=self._meter.subentry.title)
+        raise refusal("not_supported", name=self.meter.subentry.title)
 
 
 def _storable(value: Any) -> bool | int | str | None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from homeassistant.components.button import ButtonDeviceClass
 from homeassistant.components.number import NumberDeviceClass, NumberMode
@@ -25,13 +25,11 @@ from ...readings.descriptions import (
     SensorDescription,
     SwitchDescription,
 )
-from .controls import SHIFT_CLOCK
-
-if TYPE_CHECKING:
-    from .meter import LorawanMeter
+from .base import LorawanBase
+from .controls import SHIFT_CLOCK, Controls
 
 
-def signal_sensors(meter: LorawanMeter) -> Iterator[Description]:
+def signal_sensors(meter: LorawanBase) -> Iterator[Description]:
     """At the best gateway."""
     yield SensorDescription(
         **_diagnostic("lorawan_rssi"),
@@ -48,8 +46,9 @@ def signal_sensors(meter: LorawanMeter) -> Iterator[Description]:
     )
 
 
-def clock_entities(meter: LorawanMeter) -> Iterator[Description]:
+def clock_entities(controls: Controls) -> Iterator[Description]:
     """For a module that sends the clock message."""
+    meter = controls.meter
     yield SensorDescription(
         **_diagnostic("clock_drift"),
         device_class=SensorDeviceClass.DURATION,
@@ -59,12 +58,13 @@ def clock_entities(meter: LorawanMeter) -> Iterator[Description]:
     )
     if SHIFT_CLOCK in meter.module.commands:
         yield ButtonDescription(
-            **_setting(meter, "correct_clock", SHIFT_CLOCK), press=meter.controls.correct_clock
+            **_setting(meter, "correct_clock", SHIFT_CLOCK), press=controls.correct_clock
         )
 
 
-def command_entities(meter: LorawanMeter) -> Iterator[Description]:
+def command_entities(controls: Controls) -> Iterator[Description]:
     """One for each setting. The clock's commands are actions."""
+    meter = controls.meter
     if meter.module.commands:
         yield SensorDescription(
             **_diagnostic("last_downlink"),
@@ -78,31 +78,32 @@ def command_entities(meter: LorawanMeter) -> Iterator[Description]:
         if name != SHIFT_CLOCK and (describe := _BY_CONTROL.get(command.control)):
             common = _setting(meter, name, name)
             common["entity_registry_enabled_default"] = not command.is_risky
-            yield describe(meter, command, common)
+            yield describe(controls, command, common)
 
 
-def _select(meter: LorawanMeter, command: DownlinkCommand, common: dict[str, Any]) -> Description:
+def _select(controls: Controls, command: DownlinkCommand, common: dict[str, Any]) -> Description:
+    meter = controls.meter
     return SelectDescription(
         **common,
         options=list(command.options),
         value=lambda: meter.state.format,
         attributes=lambda: {
             "reported": meter.state.format,  # Also one that cannot be chosen.
-            "requested": meter.controls.requested_format,
+            "requested": controls.requested_format,
         },
-        set=partial(meter.controls.send, command.name),
+        set=partial(controls.send, command.name),
     )
 
 
-def _switch(meter: LorawanMeter, command: DownlinkCommand, common: dict[str, Any]) -> Description:
-    return SwitchDescription(**common, **_assumed(meter, command.name), is_assumed=True)
+def _switch(controls: Controls, command: DownlinkCommand, common: dict[str, Any]) -> Description:
+    return SwitchDescription(**common, **_assumed(controls, command.name), is_assumed=True)
 
 
-def _number(meter: LorawanMeter, command: DownlinkCommand, common: dict[str, Any]) -> Description:
+def _number(controls: Controls, command: DownlinkCommand, common: dict[str, Any]) -> Description:
     least, most = command.limits or (None, None)
     return NumberDescription(
         **common,
-        **_assumed(meter, command.name),
+        **_assumed(controls, command.name),
         device_class=NumberDeviceClass.DURATION if command.unit else None,
         native_unit_of_measurement=command.unit,
         native_min_value=least,
@@ -112,11 +113,11 @@ def _number(meter: LorawanMeter, command: DownlinkCommand, common: dict[str, Any
     )
 
 
-def _button(meter: LorawanMeter, command: DownlinkCommand, common: dict[str, Any]) -> Description:
+def _button(controls: Controls, command: DownlinkCommand, common: dict[str, Any]) -> Description:
     return ButtonDescription(
         **common,
         device_class=ButtonDeviceClass.RESTART,
-        press=partial(meter.controls.send, command.name),
+        press=partial(controls.send, command.name),
     )
 
 
@@ -132,7 +133,7 @@ def _diagnostic(key: str) -> dict[str, Any]:
     return {"key": key, "translation_key": key, "entity_category": EntityCategory.DIAGNOSTIC}
 
 
-def _setting(meter: LorawanMeter, key: str, command: str) -> dict[str, Any]:
+def _setting(meter: LorawanBase, key: str, command: str) -> dict[str, Any]:
     return {
         "key": f"set_{key}",
         "translation_key": key,
@@ -143,7 +144,9 @@ def _setting(meter: LorawanMeter, key: str, command: str) -> dict[str, Any]:
     }
 
 
-def _assumed(meter: LorawanMeter, command: str) -> dict[str, Any]:
+def _assumed(controls: Controls, command: str) -> dict[str, Any]:
+    meter = controls.meter
+
     def attributes() -> dict[str, Any]:
         sent = meter.state.sent.get(command)
         return {ATTR_ASSUMED_STATE: True, "downlink": sent and sent.downlink.fate.value}
@@ -151,11 +154,11 @@ def _assumed(meter: LorawanMeter, command: str) -> dict[str, Any]:
     return {
         "value": lambda: meter.state.assumed(command),
         "attributes": attributes,
-        "set": partial(meter.controls.send, command),
+        "set": partial(controls.send, command),
     }
 
 
-def _last_downlink(meter: LorawanMeter) -> dict[str, Any]:
+def _last_downlink(meter: LorawanBase) -> dict[str, Any]:
     for command, (value, downlink) in reversed(meter.state.sent.items()):
         attributes = {"command": command, "value": value, "reason": downlink.reason}
         return {"fate": downlink.fate.value, "attributes": attributes}

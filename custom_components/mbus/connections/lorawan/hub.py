@@ -46,14 +46,14 @@ class LorawanHub(Hub[LorawanLink, LorawanMeter]):
         super().__init__(hass, entry, link_for(hass, entry.data))
         self.by_eui: dict[str, LorawanMeter] = {}
         self.heard: dict[str, Heard] = {}  # By DevEUI, the latest last.
-        self.has_moved = False  # To another server, so that stored routes lead nowhere.
+        self._has_moved = False  # To another server, so that stored routes lead nowhere.
         self._place = zlib.crc32(repr([entry.data.get(key) for key in PLACE]).encode())
         self.link.on_uplink = self._receive
         self.link.on_fate = self._note_fate
         self.link.on_protobuf = lambda: self.issues.report(_PROTOBUF)
 
     def _make_meter(self, subentry: ConfigSubentry) -> LorawanMeter:
-        return LorawanMeter(self, subentry)
+        return LorawanMeter(self.context, subentry)
 
     async def async_open(self) -> None:
         """Restore the meters and connect. A refused login is not tried again, but asked for."""
@@ -76,6 +76,9 @@ class LorawanHub(Hub[LorawanLink, LorawanMeter]):
                 latest = meter.latest.routed(meter.state.route)
                 self._keep(Heard(latest, meter.state.freshness))
         super().follow_subentries(states)
+        if self._has_moved:
+            for key in states.keys() & self.meters.keys():
+                self.meters[key].state.route = None
         self.by_eui = {meter.dev_eui: meter for meter in self.meters.values()}
         for dev_eui in self.by_eui.keys() & self.heard.keys():
             self.by_eui[dev_eui].receive(self.heard.pop(dev_eui).arrival)
@@ -93,7 +96,7 @@ class LorawanHub(Hub[LorawanLink, LorawanMeter]):
 
     def restore(self, stored: Mapping[str, Any]) -> None:
         """The inverse of `as_stored`."""
-        self.has_moved = stored.get("place") != self._place
+        self._has_moved = stored.get("place") != self._place
 
     def diagnostics(self) -> dict[str, Any]:
         """What a developer needs to see of the connection."""

@@ -3,63 +3,38 @@
 import logging
 from collections.abc import Mapping
 from datetime import datetime
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from homeassistant.config_entries import ConfigSubentry
-from homeassistant.core import CALLBACK_TYPE, callback
-from homeassistant.helpers.event import async_call_later
-from homeassistant.util import dt as dt_util
 
+from ...coordinator import Context
 from ...decoder import Telegram
+from ...links.lorawan import LorawanLink
 from ...meters import PRODUCTS
-from ...meters.cmi41xx import FAMILY, Module, is_clock_message
+from ...meters.cmi41xx import Module, is_clock_message
 from ...meters.product import Product
-from ..meter import Meter
 from . import drift
 from .arrival import Arrival
+from .base import LorawanBase
 from .controls import Controls
 from .entities import clock_entities, command_entities, signal_sensors
 from .module import ModuleState
 from .readout import plain_readout, scheduled_readout
 from .statistic import Statistic
-from .uplink_interval import MISSED_UPLINKS
-
-if TYPE_CHECKING:
-    from .hub import LorawanHub
 
 _LOGGER = logging.getLogger(__name__)
 
 
-class LorawanMeter(Meter):
-    """Its subentry's unique id is the module's DevEUI."""
+class LorawanMeter(LorawanBase):
+    """Takes its module's uplinks, and hands them to its helpers."""
 
-    hub: LorawanHub
-
-    def __init__(self, hub: LorawanHub, subentry: ConfigSubentry) -> None:
-        super().__init__(hub.context, subentry)
-        self.hub = hub
-        self.state = ModuleState(self.dev_eui)
+    def __init__(self, context: Context[LorawanLink], subentry: ConfigSubentry) -> None:
+        super().__init__(context, subentry)
         self.controls = Controls(self)
         self.statistic = Statistic(self)
         self.latest: Arrival | None = None  # That names a meter.
         self.undecodable = 0
         self._controlled: Module | None = None  # Whose commands the entities were made for.
-        self._stop_watching: CALLBACK_TYPE = lambda: None
-
-    @property
-    def dev_eui(self) -> str:
-        """Of the module that is now in place."""
-        return self.subentry.unique_id or ""
-
-    @property
-    def module(self) -> Module:
-        """Which kind it is, as far as its uplinks have shown."""
-        return self.product if isinstance(self.product, Module) else FAMILY
-
-    @property
-    def is_available(self) -> bool:
-        """Whether its values can be trusted to be recent."""
-        return super().is_available and not self.state.is_silent
 
     def start(self) -> None:
         """Begin, after any `restore`."""
@@ -73,7 +48,6 @@ class LorawanMeter(Meter):
     def stop(self) -> None:
         """End, on an unload or because the meter was removed."""
         super().stop()
-        self._stop_watching()
         self.statistic.stop()
 
     def reconfigure(self) -> None:
@@ -104,15 +78,6 @@ class LorawanMeter(Meter):
         elif arrival.meter_id or not self.stranger:
             self._take(arrival)
 
-    def watch_silence(self) -> None:
-        """Count the silence from the last uplink on."""
-        self._stop_watching()
-        limit = self.state.interval.limit
-        quiet = (dt_util.utcnow() - self.last_seen).total_seconds() if self.last_seen else 0
-        # What was sent while Home Assistant was off is lost, so wait for one more.
-        wait = max(limit - quiet, limit / MISSED_UPLINKS)
-        self._stop_watching = async_call_later(self.hass, wait, self._fall_silent)
-
     def as_stored(self) -> dict[str, Any]:
         """Plain JSON."""
         own = {"module": self.state.as_stored(), "statistic": self.statistic.as_stored()}
@@ -123,8 +88,6 @@ class LorawanMeter(Meter):
         super().restore(stored)
         self.state = ModuleState.from_stored(stored["module"])
         self.statistic.restore(stored["statistic"])
-        if self.hub.has_moved:
-            self.state.route = None
 
     def diagnostics(self) -> dict[str, Any]:
         """What a developer needs to see."""
@@ -170,15 +133,6 @@ class LorawanMeter(Meter):
         self.undecodable += 1
         self.publish()
 
-    @callback
-    def _fall_silent(self, now: datetime) -> None:
-        if not self.state.is_silent:
-            if self.context.is_connected:  # An outage has its own line.
-                _LOGGER.warning("%s has fallen silent", self.subentry.title)
-            self.state.is_silent = True
-            self.context.store.save_later()
-            self.publish()
-
     def _start_new_meter(self) -> None:
         product = self.product
         super()._start_new_meter()
@@ -197,6 +151,6 @@ class LorawanMeter(Meter):
             if self._controlled:  # Entities keep the formats and limits that they were made with.
                 self.hass.config_entries.async_schedule_reload(self.context.entry.entry_id)
             self._controlled = module
-            self.describe(*command_entities(self))
+            self.describe(*command_entities(self.controls))
         if self.state.drift or module.is_scheduled(self.state.format):
-            self.describe(*clock_entities(self))
+            self.describe(*clock_entities(self.controls))

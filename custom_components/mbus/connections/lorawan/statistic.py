@@ -9,7 +9,7 @@ from collections import deque
 from collections.abc import Mapping
 from datetime import datetime
 from math import isclose
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from homeassistant.components.recorder.models import (
     StatisticData,
@@ -29,11 +29,9 @@ from homeassistant.util.unit_conversion import EnergyConverter
 from ...const import DOMAIN
 from ...history.guard import Point, Total
 from ...readings.names import word
+from ..meter import Meter
 from .meter_clock import hour_closed_by
 from .readout import UNIT, Energy, Readout
-
-if TYPE_CHECKING:
-    from .meter import LorawanMeter
 
 MAX_WAITING = 48  # Readouts, while the recorder is busy.
 
@@ -41,7 +39,7 @@ MAX_WAITING = 48  # Readouts, while the recorder is busy.
 class Statistic:
     """Begins with the first scheduled readout, and then goes on in any format."""
 
-    def __init__(self, meter: LorawanMeter) -> None:
+    def __init__(self, meter: Meter) -> None:
         self.id = f"{DOMAIN}:{slugify(meter.identity)}_energy"
         self._meter = meter
         self._total: Total | None = None

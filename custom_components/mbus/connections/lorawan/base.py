@@ -1,0 +1,67 @@
+"""What the helpers of a LoRaWAN meter build on: its module's state, and its silence."""
+
+import logging
+from datetime import datetime
+
+from homeassistant.config_entries import ConfigSubentry
+from homeassistant.core import CALLBACK_TYPE, callback
+from homeassistant.helpers.event import async_call_later
+from homeassistant.util import dt as dt_util
+
+from ...coordinator import Context
+from ...links.lorawan import LorawanLink
+from ...meters.cmi41xx import FAMILY, Module
+from ..meter import Meter
+from .module import ModuleState
+from .uplink_interval import MISSED_UPLINKS
+
+_LOGGER = logging.getLogger(__name__)
+
+
+class LorawanBase(Meter):
+    """Its subentry's unique id is the module's DevEUI."""
+
+    context: Context[LorawanLink]
+
+    def __init__(self, context: Context[LorawanLink], subentry: ConfigSubentry) -> None:
+        super().__init__(context, subentry)
+        self.state = ModuleState(self.dev_eui)
+        self._stop_watching: CALLBACK_TYPE = lambda: None
+
+    @property
+    def dev_eui(self) -> str:
+        """Of the module that is now in place."""
+        return self.subentry.unique_id or ""
+
+    @property
+    def module(self) -> Module:
+        """Which kind it is, as far as its uplinks have shown."""
+        return self.product if isinstance(self.product, Module) else FAMILY
+
+    @property
+    def is_available(self) -> bool:
+        """Whether its values can be trusted to be recent."""
+        return super().is_available and not self.state.is_silent
+
+    def stop(self) -> None:
+        """End, on an unload or because the meter was removed."""
+        super().stop()
+        self._stop_watching()
+
+    def watch_silence(self) -> None:
+        """Count the silence from the last uplink on."""
+        self._stop_watching()
+        limit = self.state.interval.limit
+        quiet = (dt_util.utcnow() - self.last_seen).total_seconds() if self.last_seen else 0
+        # What was sent while Home Assistant was off is lost, so wait for one more.
+        wait = max(limit - quiet, limit / MISSED_UPLINKS)
+        self._stop_watching = async_call_later(self.hass, wait, self._fall_silent)
+
+    @callback
+    def _fall_silent(self, now: datetime) -> None:
+        if not self.state.is_silent:
+            if self.context.is_connected:  # An outage has its own line.
+                _LOGGER.warning("%s has fallen silent", self.subentry.title)
+            self.state.is_silent = True
+            self.context.store.save_later()
+            self.publish()
