@@ -79,7 +79,7 @@ async def _application_reset(meter: WiredMeter, values: Values) -> None:
 async def _request_alarm(meter: WiredMeter, values: Values) -> ServiceResponse:
     if meter.stranger:
         raise LinkError("other_meter")
-    await meter.tracker.settled()
+    await meter.gate.settled()
     if not (frame := await meter.context.link.request_alarm(meter.target)):
         return {"alarm": False, "ci": None, "data": ""}
     _, _, ci, data = parse_long_frame(frame)

@@ -13,6 +13,7 @@ from ...meters import standard_commands
 from ...meters.product import FactoryReset
 from ...user_input import InputError
 from .address_tracker import Way
+from .base import WiredBase
 from .candidates import nameless_id
 from .meter import WiredMeter
 
@@ -88,11 +89,11 @@ async def factory_reset(meter: WiredMeter, reset: FactoryReset) -> None:
             raise LinkError("no_acknowledgement")
 
 
-def _others(meter: WiredMeter) -> list[WiredMeter]:
-    return [other for other in meter.hub.meters.values() if other is not meter]
+def _others(meter: WiredMeter) -> list[WiredBase]:
+    return [other for other in meter.bus.meters.values() if other is not meter]
 
 
-def _ids_of(meter: WiredMeter) -> set[str | None]:
+def _ids_of(meter: WiredBase) -> set[str | None]:
     """Those that it has, or may return to."""
     mask = meter.target.secondary
     return {mask and mask.id, meter.meter_id, *str(meter.subentry.unique_id).split("-")}
@@ -106,14 +107,14 @@ def _at_baud(meter: WiredMeter, target: Target, baud: int) -> Target:
     return replace(target, baud=None if baud == meter.context.link.baud else baud)
 
 
-def _refuse_holders(address: object, holders: Iterable[WiredMeter]) -> None:
+def _refuse_holders(address: object, holders: Iterable[WiredBase]) -> None:
     if holder := next(iter(holders), None):
         raise InputError("address_held", address=address, name=holder.subentry.title)
 
 
 async def _refuse_occupied(meter: WiredMeter, address: object, target: Target) -> None:
     """At each rate in use, since a meter's may change again."""
-    for baud in {None, *(each.target.baud for each in meter.hub.meters.values())}:
+    for baud in {None, *(each.target.baud for each in meter.bus.meters.values())}:
         if await _is_taken(meter, replace(target, baud=baud)):
             raise InputError("address_in_use", address=address)
 

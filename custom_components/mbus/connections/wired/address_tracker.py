@@ -5,18 +5,16 @@ from collections.abc import AsyncIterator, Awaitable, Callable, Mapping
 from contextlib import asynccontextmanager, suppress
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ...decoder import DecodeError, Telegram
 from ...links.link import LinkError
 from ...links.wired.master import Target
 from ...links.wired.scan import RETRY_DELAY, Found, find_by_id, search
 from ...meters.product import Command
+from .base import WiredBase
 from .candidates import Candidate
 from .settings import target_data, target_of
-
-if TYPE_CHECKING:
-    from .meter import WiredMeter
 
 
 @dataclass(frozen=True)
@@ -49,18 +47,13 @@ class AddressTracker:
     So an outage, a restart or a stopped script in between costs only a poll.
     """
 
-    def __init__(self, meter: WiredMeter) -> None:
-        self.count = 0  # Of moves begun. What a read that overlaps one brings is void.
+    def __init__(
+        self, meter: WiredBase, bus_lock: asyncio.Lock, read_now: Callable[[], Awaitable[None]]
+    ) -> None:
         self.expected: Way | None = None
         self._meter = meter
-        self._is_settled = asyncio.Event()
-        self._is_settled.set()
-
-    async def settled(self) -> int:
-        """Wait until no move is under way, and give the count."""
-        while not self._is_settled.is_set():
-            await self._is_settled.wait()
-        return self.count
+        self._bus_lock = bus_lock
+        self._read_now = read_now
 
     @asynccontextmanager
     async def moving(self) -> AsyncIterator[Callable[[Command, Plan], Awaitable[bool]]]:
@@ -69,15 +62,11 @@ class AddressTracker:
         Gives the function that makes the move.
         """
         meter, refuse_replacement = self._meter, self._meter.pin()
-        async with meter.hub.moving:
+        async with self._bus_lock:
             if meter.stranger or self.expected:
-                await meter.read_now()
-            self.count += 1
-            self._is_settled.clear()
-            try:
+                await self._read_now()
+            with meter.gate.closed():
                 yield partial(self._move, refuse_replacement)
-            finally:
-                self._is_settled.set()
 
     async def _move(
         self, refuse_replacement: Callable[[], None], command: Command, plan: Plan
@@ -141,7 +130,7 @@ class AddressTracker:
     async def answer(self, way: Way) -> list[bytes] | None:
         """The meter's first telegram, if it answers that way."""
         with suppress(LinkError, DecodeError):
-            frames = await self._meter.hub.link.read(way.proof, urgent=True, first_only=True)
+            frames = await self._meter.context.link.read(way.proof, urgent=True, first_only=True)
             if way.fits(self._meter.decode(frames)):
                 return frames
         return None

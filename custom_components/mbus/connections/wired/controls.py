@@ -1,25 +1,24 @@
 """The switches, choices and buttons that a wired product declares."""
 
 from functools import partial
-from typing import TYPE_CHECKING
 
 from homeassistant.const import EntityCategory
 
 from ...decoder import Telegram
 from ...meters.product import Choice, Product, Switch
 from ...readings.descriptions import ButtonDescription, SelectDescription, SwitchDescription
+from .base import WiredBase
+from .error_flags import ErrorFlags
 from .switcher import Switcher
-
-if TYPE_CHECKING:
-    from .meter import WiredMeter
 
 
 class Controls:
     """Sends nothing but what a person or an automation has just asked for."""
 
-    def __init__(self, meter: WiredMeter) -> None:
+    def __init__(self, meter: WiredBase, errors: ErrorFlags) -> None:
         self.choices: dict[str, str] = {}  # What was last sent. The meter does not report it.
         self._meter = meter
+        self._errors = errors
         self._switchers: dict[str, Switcher] = {}
         self._product: Product | None = None
 
@@ -62,7 +61,7 @@ class Controls:
                     key="clear_error_flags",
                     translation_key="clear_error_flags",
                     entity_category=EntityCategory.DIAGNOSTIC,
-                    press=meter.errors.clear,
+                    press=self._errors.clear,
                     is_available=lambda: meter.is_available and bool(meter.offers.clear_flags),
                 )
             )
@@ -98,7 +97,7 @@ class Controls:
             has_left = True
 
         try:
-            await self._meter.errors.send(choice.commands[option], choice.fails_with, note_leaving)
+            await self._errors.send(choice.commands[option], choice.fails_with, note_leaving)
         except BaseException:
             if has_left:  # Even without an acknowledgement it may have obeyed.
                 self.forget(choice.key)

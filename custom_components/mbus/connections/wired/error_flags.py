@@ -2,14 +2,11 @@
 
 import asyncio
 from contextlib import suppress
-from typing import TYPE_CHECKING
 
 from ...decoder import DecodeError
 from ...links.link import LinkError
 from ...meters.product import SIGN_ON_REFUSED, Command
-
-if TYPE_CHECKING:
-    from .meter import Check, WiredMeter
+from .base import Check, WiredBase
 
 # Seconds that a module gets to pass a command on to its meter.
 PASSING_ON = 3.0
@@ -18,7 +15,7 @@ PASSING_ON = 3.0
 class ErrorFlags:
     """A module acknowledges a command at once. Only its flags tell that the meter refused it."""
 
-    def __init__(self, meter: WiredMeter) -> None:
+    def __init__(self, meter: WiredBase) -> None:
         self._meter = meter
         self._lock = asyncio.Lock()  # Or one command could clear another's flag.
 

@@ -7,7 +7,7 @@ from homeassistant.core import HomeAssistant
 
 from ...links.wired.master import Master
 from ..hub import Hub, MBusConfigEntry
-from .meter import WiredMeter
+from .meter import Bus, WiredMeter
 from .settings import master_for
 
 
@@ -16,10 +16,10 @@ class WiredHub(Hub[Master, WiredMeter]):
 
     def __init__(self, hass: HomeAssistant, entry: MBusConfigEntry) -> None:
         super().__init__(hass, entry, master_for(entry.data))
-        self.moving = asyncio.Lock()  # Or two meters could find the same address free.
+        self._bus = Bus(self.meters, asyncio.Lock())
 
     def _make_meter(self, subentry: ConfigSubentry) -> WiredMeter:
-        return WiredMeter(self, subentry)
+        return WiredMeter(self.context, self._bus, subentry)
 
     def _link_changed(self) -> None:
         super()._link_changed()

@@ -2,18 +2,16 @@
 
 import asyncio
 import logging
+from collections.abc import Awaitable, Callable
 from contextlib import suppress
 from datetime import datetime
-from typing import TYPE_CHECKING
 
 from homeassistant.util import dt as dt_util
 
 from ...decoder import DecodeError
 from ...links.link import LinkError
+from .base import WiredBase
 from .settings import CONF_POLL_INTERVAL
-
-if TYPE_CHECKING:
-    from .meter import WiredMeter
 
 _LOGGER = logging.getLogger(__name__)
 
@@ -28,10 +26,12 @@ _RAREST_SEARCH = 128
 class Poller:
     """Reads a meter at its interval. A failed read counts too: batteries ration readouts."""
 
-    def __init__(self, meter: WiredMeter) -> None:
+    def __init__(self, meter: WiredBase, relocate: Callable[[], Awaitable[bool]]) -> None:
+        """`relocate` looks for a meter that may have moved, and tells whether it has."""
         self.asked_at: datetime | None = None
         self.fault: LinkError | DecodeError | None = None
         self._meter = meter
+        self._relocate = relocate
         self._failures = 0
         self._not_before = 0.0
         self._timer: asyncio.TimerHandle | None = None
@@ -92,7 +92,7 @@ class Poller:
         except LinkError as fault:
             count = self._failures + 1
             is_due = count.bit_count() == 1 or count % _RAREST_SEARCH == 0
-            if not (fault.cause == "no_answer" and is_due and await self._meter.tracker.relocate()):
+            if not (fault.cause == "no_answer" and is_due and await self._relocate()):
                 raise
             await self._meter.read(urgent=urgent)
 

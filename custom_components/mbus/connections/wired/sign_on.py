@@ -5,16 +5,15 @@ powered on. The manual does not say whether it also tries again sooner.
 """
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from ...decoder import Telegram
 from ...links.link import LinkError
 from ...meters.product import SIGN_ON_REFUSED, Command, Switch
 from ...user_input import InputError
+from .base import Check
 from .error_flags import PASSING_ON
-
-if TYPE_CHECKING:
-    from .meter import Check, WiredMeter
+from .meter import WiredMeter
 
 
 class HeldRequest(NamedTuple):

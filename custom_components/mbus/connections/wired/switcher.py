@@ -3,14 +3,11 @@
 import asyncio
 from contextlib import suppress
 from math import inf
-from typing import TYPE_CHECKING
 
 from ...decoder import DecodeError, Telegram
 from ...links.link import LinkError
 from ...meters.product import Switch
-
-if TYPE_CHECKING:
-    from .meter import WiredMeter
+from .base import WiredBase
 
 READ_BACK_EVERY = 1.0
 
@@ -22,7 +19,7 @@ class _TakenOverError(Exception):
 class Switcher:
     """One switch. Of the requests that come before one has left, the last is sent."""
 
-    def __init__(self, meter: WiredMeter, switch: Switch) -> None:
+    def __init__(self, meter: WiredBase, switch: Switch) -> None:
         self._meter = meter
         self._switch = switch
         self._time = meter.hass.loop.time
