@@ -143,9 +143,9 @@ class Total:
     def as_dict(self) -> dict[str, Any]:
         """Plain JSON."""
         return {
-            "points": [list(point) for point in self.points],
+            "points": list(map(_stored_point, self.points)),
             "seen": self.seen,
-            "suspects": [list(point) for point in self.suspects],
+            "suspects": list(map(_stored_point, self.suspects)),
             "is_replaced": self.is_replaced,
         }
 
@@ -157,8 +157,13 @@ class Total:
         return cls([first, *others], float(stored["seen"]), suspects, bool(stored["is_replaced"]))
 
 
+def _stored_point(point: Point) -> list[float]:
+    return [point.reading, point.time, point.offset, point.pace]
+
+
 def _point(stored: list[float]) -> Point:
-    return Point(*(number + 0 for number in stored))  # Raises for all but numbers.
+    reading, time, offset, pace = (number + 0 for number in stored)  # Raises for all but numbers.
+    return Point(reading=reading, time=time, offset=offset, pace=pace)
 
 
 def _hours(before: Point, after: Point) -> float:

@@ -2,8 +2,7 @@
 
 import logging
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, fields, replace
-from fractions import Fraction
+from dataclasses import dataclass, replace
 from typing import Any, Self
 
 from homeassistant.components.sensor.const import UNIT_CONVERTERS
@@ -14,13 +13,12 @@ from ..protocol.meaning import ERROR, INSTANTANEOUS, Meaning
 from ..protocol.records import Record
 from ..protocol.values import Kind, Value
 from . import quantities
+from .stored_meaning import restore_meaning, store_meaning
 
 _LOGGER = logging.getLogger(__name__)
 
 MAX_READINGS = 256
 SECRET_QUANTITIES = ("password", "security_key", "access_code_")
-
-_DEFAULTS = {field.name: field.default for field in fields(Meaning)}
 
 
 @dataclass(slots=True)
@@ -79,13 +77,8 @@ class Reading:
 
     def as_dict(self) -> dict[str, Any]:
         """Plain JSON."""
-        meaning = {
-            name: value
-            for name, default in _DEFAULTS.items()
-            if (value := getattr(self.meaning, name)) != default
-        }
         return {
-            "meaning": meaning | {"scale": str(self.meaning.scale)},
+            "meaning": store_meaning(self.meaning),
             "value": self.value,
             "is_text": self.is_text,
             "is_present": self.is_present,
@@ -95,13 +88,7 @@ class Reading:
     @classmethod
     def from_dict(cls, stored: dict[str, Any]) -> Self:
         """The inverse of `as_dict`."""
-        meaning = Meaning(**stored["meaning"])
-        meaning = replace(
-            meaning,
-            scale=Fraction(meaning.scale),
-            kind=Kind(meaning.kind),
-            qualifiers=tuple(meaning.qualifiers),
-        )
+        meaning = restore_meaning(stored["meaning"])
         total = Total.from_dict(stored["total"]) if stored["total"] else None
         value = stored["value"]
         if not isinstance(value, (str if stored["is_text"] else int | float) | None):

@@ -52,7 +52,7 @@ class ModuleState:
             "dev_eui": self.dev_eui,
             "freshness": self.freshness.as_dict(),
             "rhythm": self.interval.as_stored(),
-            "route": self.route and list(self.route),
+            "route": self.route and self.route.as_stored(),
             "format": self.format,
             "rssi": self.rssi,
             "snr": self.snr,
@@ -70,7 +70,7 @@ class ModuleState:
         state = cls(
             dev_eui=str(stored["dev_eui"]),
             freshness=Freshness.from_dict(stored["freshness"]),
-            route=Route(*map(str, stored["route"])) if stored["route"] else None,
+            route=Route.from_stored(stored["route"]) if stored["route"] else None,
             format=stored["format"] and str(stored["format"]),
             rssi=_level(stored["rssi"]),
             snr=_level(stored["snr"]),

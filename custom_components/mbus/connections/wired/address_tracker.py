@@ -145,13 +145,26 @@ class AddressTracker:
 
     def as_stored(self) -> dict[str, Any] | None:
         """Plain JSON."""
-        way = self.expected
-        return vars(way) | {"target": target_data(way.target)} if way else None
+        if not (way := self.expected):
+            return None
+        return {
+            "target": target_data(way.target),
+            "unique_id": way.unique_id,
+            "id": way.id,
+            "by_primary": way.by_primary,
+            "may_wander": way.may_wander,
+        }
 
     def restore(self, stored: Mapping[str, Any] | None) -> None:
         """The inverse of `as_stored`."""
         if stored:
-            self.expected = Way(**{**stored, "target": target_of(stored["target"], 0)})
+            self.expected = Way(
+                target=target_of(stored["target"], 0),
+                unique_id=stored["unique_id"],
+                id=stored["id"],
+                by_primary=bool(stored["by_primary"]),
+                may_wander=bool(stored["may_wander"]),
+            )
 
     async def _find_module(self, target: Target) -> Found | None:
         """Look for a module that has changed its id. Gives `target` with the new one."""

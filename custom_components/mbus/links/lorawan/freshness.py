@@ -1,7 +1,7 @@
 """Whether an uplink is newer than all that one device sent before."""
 
 import zlib
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any, Self
 
@@ -50,7 +50,13 @@ class Freshness:
 
     def as_dict(self) -> dict[str, Any]:
         """Plain JSON."""
-        return asdict(self)
+        return {
+            "frame_counter": self.frame_counter,
+            "time": self.time,
+            "seen": list(self.seen),
+            "refused_counter": self.refused_counter,
+            "refused_at": self.refused_at,
+        }
 
     @classmethod
     def from_dict(cls, stored: dict[str, Any]) -> Self:
@@ -58,7 +64,13 @@ class Freshness:
         numbers = {name: value for name, value in stored.items() if name != "seen"}
         if not all(isinstance(value, int | float | None) for value in numbers.values()):
             raise TypeError("a frame counter or a time is no number")
-        return cls(**numbers, seen=list(map(int, stored["seen"])))
+        return cls(
+            frame_counter=stored["frame_counter"],
+            time=stored["time"],
+            seen=list(map(int, stored["seen"])),
+            refused_counter=stored["refused_counter"],
+            refused_at=stored["refused_at"],
+        )
 
     def _is_newer(self, uplink: Uplink, time: float | None, seen: bool) -> bool:
         if self.frame_counter is None:

@@ -1,17 +1,27 @@
 """What passes between us and a network server, whichever server it is."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from datetime import datetime
 from enum import StrEnum
 from typing import Any, NamedTuple, Self
 
 
 class Route(NamedTuple):
-    """Where a device's downlinks go. Store it as a list, and restore it with `Route(*stored)`."""
+    """Where a device's downlinks go."""
 
     dev_eui: str
     dialect: str
     topic: str
+
+    def as_stored(self) -> list[str]:
+        """Plain JSON."""
+        return [self.dev_eui, self.dialect, self.topic]
+
+    @classmethod
+    def from_stored(cls, stored: list[str]) -> Self:
+        """The inverse of `as_stored`."""
+        dev_eui, dialect, topic = map(str, stored)
+        return cls(dev_eui=dev_eui, dialect=dialect, topic=topic)
 
     def displaces(self, other: Route | None) -> bool:
         """Whether what is sent along another device's route would now reach this one."""
@@ -66,11 +76,23 @@ class Downlink:
 
     def as_dict(self) -> dict[str, Any]:
         """Plain JSON."""
-        return asdict(self) | {"fate": self.fate.value}
+        return {
+            "id": self.id,
+            "dev_eui": self.dev_eui,
+            "confirmed": self.confirmed,
+            "fate": self.fate.value,
+            "reason": self.reason,
+            "frame_counter": self.frame_counter,
+        }
 
     @classmethod
     def from_dict(cls, stored: dict[str, Any]) -> Self:
         """The inverse of `as_dict`."""
-        downlink = cls(**stored)
-        downlink.fate = Fate(downlink.fate)
-        return downlink
+        return cls(
+            id=stored["id"],
+            dev_eui=stored["dev_eui"],
+            confirmed=stored["confirmed"],
+            fate=Fate(stored["fate"]),
+            reason=stored["reason"],
+            frame_counter=stored["frame_counter"],
+        )
