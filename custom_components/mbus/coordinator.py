@@ -129,6 +129,17 @@ class Coordinator(DataUpdateCoordinator[None]):
                 self._described.add((type(description), description.key))
                 self._without_entity.append(description)
 
+    def withdraw(self, kind: type[Description], key: str) -> None:
+        """Forget a declaration, so that the key can be declared anew."""
+        self._described.discard((kind, key))
+        self._without_entity = [
+            each for each in self._without_entity if (type(each), each.key) != (kind, key)
+        ]
+
+    def entity_unique_id(self, key: str) -> str:
+        """A stored format: people's history hangs on it."""
+        return f"{self.identity}_{key}"
+
     def publish(self) -> None:
         """Show the present state."""
         if self._without_entity and self.context.is_started:

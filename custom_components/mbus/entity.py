@@ -21,7 +21,7 @@ class MBusEntity(CoordinatorEntity[Coordinator]):
     def __init__(self, device: Coordinator, description: Description) -> None:
         super().__init__(device)
         self.entity_description = description
-        self._attr_unique_id = f"{device.identity}_{description.key}"
+        self._attr_unique_id = device.entity_unique_id(description.key)
         self._attr_device_info = DeviceInfo(identifiers={(DOMAIN, device.identity)})
 
     @classmethod

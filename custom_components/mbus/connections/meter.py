@@ -1,5 +1,6 @@
 """One meter on any link: what it has said, and whether it is still the same meter."""
 
+import asyncio
 import logging
 from collections import deque
 from collections.abc import Iterable, Mapping
@@ -17,11 +18,13 @@ from ..meters import PRODUCTS
 from ..meters.cmi41xx import UNREACHABLE
 from ..meters.product import STANDARD, Product
 from ..protocol.telegram import Telegram
+from ..readings.corrections import correct
 from ..readings.descriptions import BinarySensorDescription, SensorDescription
 from ..readings.latest import SECRET_QUANTITIES, Reading, Readings
 from ..readings.media import medium_name
 from ..readings.names import maker_of, medium_of, meter_label
 from ..readings.sensors import flag_sensor, last_seen_sensor, reading_sensor
+from . import renaming
 
 _LOGGER = logging.getLogger(__name__)
 
@@ -84,6 +87,7 @@ class Meter(Coordinator):
         self.raw_telegrams: deque[bytes] = deque(maxlen=KEPT_TELEGRAMS)
         self._replacements: int = subentry.data.get(CONF_REPLACEMENTS, 0)
         self._facts: dict[str, Any] = {}
+        self._being_corrected: set[str] = set()  # Keys that have no sensor for the moment.
 
     @property
     def is_available(self) -> bool:
@@ -94,6 +98,7 @@ class Meter(Coordinator):
         """Begin, after any `restore`."""
         self.is_running = True
         self.describe(last_seen_sensor(self))
+        self._renew_sensors([each for each in self.readings.values() if each.wrong_unit])
         self.reconfigure()
 
     def stop(self) -> None:
@@ -144,6 +149,8 @@ class Meter(Coordinator):
             self.issues.clear(OTHER_METER)
             self.last_seen = at or dt_util.utcnow()
             self._learn(telegram)
+            if telegram.product == self.product.key:  # Or its keys are not the product's.
+                self._correct_readings(telegram)
             self._take_readings(telegram, self.last_seen.timestamp())
             self._describe_all()
             self.context.store.save_later()
@@ -208,6 +215,39 @@ class Meter(Coordinator):
             "serial_number": telegram.id,
         }
 
+    def _correct_readings(self, telegram: Telegram) -> None:
+        """Carry over the sensors to which an earlier release gave another key or unit."""
+        if not (corrected := correct(self.readings, telegram.records)):
+            return
+        unique_id = self.entity_unique_id
+        moves = {unique_id(key): unique_id(new.meaning.key) for key, new in corrected.items()}
+        renaming.move_unique_ids(self.hass, moves)
+        for key in corrected:
+            self.withdraw(SensorDescription, key)
+        self._renew_sensors(list(corrected.values()))
+        self.context.store.save_soon()
+
+    def _renew_sensors(self, readings: list[Reading]) -> None:
+        """A sensor returns only when its statistic is mended, or the recorder would book a step."""
+        unique_ids = {self.entity_unique_id(each.meaning.key): each for each in readings}
+
+        async def renew() -> None:
+            await asyncio.sleep(0)  # Until the telegram has been taken.
+            await renaming.async_take_down(self.hass, unique_ids)
+            for unique_id, reading in unique_ids.items():
+                await renaming.async_mend_statistic(self.hass, unique_id, reading)
+                self._being_corrected.discard(reading.meaning.key)
+                if reading_sensor(self, reading).entity_registry_enabled_default:
+                    renaming.enable_by_default(self.hass, unique_id)
+            self.context.store.save_soon()
+            self._describe_all()
+            self.publish()
+
+        if readings:
+            self._being_corrected |= {reading.meaning.key for reading in readings}
+            name = f"M-Bus corrections of {self.identity}"
+            self.context.entry.async_create_background_task(self.hass, renew(), name)
+
     def _take_readings(self, telegram: Telegram, now: float) -> None:
         count, offsets = len(self.readings), self.readings.offsets()
         if telegram.flags.get(UNREACHABLE):
@@ -229,7 +269,7 @@ class Meter(Coordinator):
     def _describe_all(self) -> None:
         """Declare the entities that the readings, the flags and the product call for."""
         for key, reading in self.readings.items():
-            if not self.is_described(SensorDescription, key):
+            if not (self.is_described(SensorDescription, key) or key in self._being_corrected):
                 self.describe(reading_sensor(self, reading))
         for name in self.flags:
             if not self.is_described(BinarySensorDescription, name):

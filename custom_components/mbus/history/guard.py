@@ -73,6 +73,16 @@ class Total:
             point._replace(offset=_exact_sum(point.offset, offset)) for point in self.points
         ]
 
+    def scaled(self, factor: float) -> Total:
+        """The same register, whose counts were taken for `factor` times too little."""
+
+        def scale(point: Point) -> Point:
+            reading, offset = (round(each * factor, 9) for each in (point.reading, point.offset))
+            return Point(reading, point.time, offset, point.pace * factor)
+
+        points, suspects = list(map(scale, self.points)), tuple(map(scale, self.suspects))
+        return Total(points, self.seen, suspects, self.is_replaced)
+
     def take(self, reading: float, now: float, rule: Rule) -> None:
         """Judge a reading. `now` is in seconds."""
         new = Point(reading, now)

@@ -3,12 +3,12 @@
 import logging
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
-from homeassistant.components.sensor.const import UNIT_CONVERTERS
 from homeassistant.const import MAX_LENGTH_STATE_STATE
 
 from ..history.guard import Point, Total
+from ..history.units import convert
 from ..protocol.meaning import ERROR, INSTANTANEOUS, Meaning
 from ..protocol.records import Record
 from ..protocol.values import Kind, Value
@@ -21,6 +21,21 @@ MAX_READINGS = 256
 SECRET_QUANTITIES = ("password", "security_key", "access_code_")
 
 
+def is_text(record: Record) -> bool:
+    """Whether its sensor's state is no number."""
+    return record.meaning.kind in (Kind.IDENTIFIER, Kind.DATE, Kind.RAW) or (
+        isinstance(record.value, str) and not quantities.is_current(record.meaning)
+    )
+
+
+class WrongUnit(NamedTuple):
+    """What a corrected reading's statistic still counts in."""
+
+    unit: str | None
+    factor: float  # One of these, in the right unit.
+    state: float | None  # The last that was shown in it.
+
+
 @dataclass(slots=True)
 class Reading:
     """One record's latest value, in the unit that it first came in."""
@@ -31,6 +46,8 @@ class Reading:
     is_present: bool = True  # False once the meter has stopped sending it.
     total: Total | None = None
     _is_restored: bool = False
+    is_unchecked: bool = False  # From the store, where another release may have put it.
+    wrong_unit: WrongUnit | None = None  # Until its statistic is mended.
     _lost_offset: float = 0  # For a total that has had no valid reading yet.
 
     def take(self, record: Record, now: float, medium: str) -> None:
@@ -68,16 +85,12 @@ class Reading:
     def _in_own_unit(self, value: Value, sent: Meaning) -> float | None:
         if value is None or isinstance(value, str):
             return None
-        if sent.unit == self.meaning.unit:
-            return value
-        for converter in UNIT_CONVERTERS.values():
-            if sent.unit and {sent.unit, self.meaning.unit} <= converter.VALID_UNITS:
-                return round(converter.convert(value, sent.unit, self.meaning.unit), 12)
-        return None
+        return convert(value, sent.unit, self.meaning.unit)
 
     def as_dict(self) -> dict[str, Any]:
         """Plain JSON."""
-        return {
+        wrong = self.wrong_unit
+        return ({"wrong_unit": [wrong.unit, wrong.factor, wrong.state]} if wrong else {}) | {
             "meaning": store_meaning(self.meaning),
             "value": self.value,
             "is_text": self.is_text,
@@ -93,7 +106,12 @@ class Reading:
         value = stored["value"]
         if not isinstance(value, (str if stored["is_text"] else int | float) | None):
             raise TypeError(f"the value of {meaning.key} is of the wrong type")
-        return cls(meaning, value, stored["is_text"], stored["is_present"], total, bool(total))
+        reading = cls(meaning, value, stored["is_text"], stored["is_present"], total, bool(total))
+        reading.is_unchecked = reading.is_present
+        if "wrong_unit" in stored:
+            unit, factor, state = stored["wrong_unit"]
+            reading.wrong_unit = WrongUnit(unit, float(factor), state and float(state))
+        return reading
 
 
 class Readings(dict[str, Reading]):
@@ -138,7 +156,7 @@ class Readings(dict[str, Reading]):
     def start_new_meter(self) -> None:
         """Have each total go on from where it stands, and show nothing of the old meter."""
         for reading in self.values():
-            reading.is_present = False
+            reading.is_present = reading.is_unchecked = False
             if reading.total:
                 reading.total.is_replaced = True
 
@@ -149,8 +167,5 @@ class Readings(dict[str, Reading]):
         if len(self) >= MAX_READINGS:
             _LOGGER.debug("Left out %s: a meter has at most %d readings", record.key, MAX_READINGS)
             return None
-        is_text = meaning.kind in (Kind.IDENTIFIER, Kind.DATE, Kind.RAW) or (
-            isinstance(record.value, str) and not quantities.is_current(meaning)
-        )
-        self[record.key] = Reading(meaning, is_text=is_text)
+        self[record.key] = Reading(meaning, is_text=is_text(record))
         return self[record.key]

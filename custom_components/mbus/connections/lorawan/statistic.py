@@ -19,15 +19,13 @@ from homeassistant.components.recorder.models import (
 from homeassistant.components.recorder.statistics import (
     StatisticsRow,
     async_add_external_statistics,
-    get_last_statistics,
 )
-from homeassistant.components.recorder.tasks import SynchronizeTask
-from homeassistant.helpers.recorder import get_instance
 from homeassistant.util import slugify
 from homeassistant.util.unit_conversion import EnergyConverter
 
 from ...const import DOMAIN
 from ...history.guard import Point, Total
+from ...history.recorder import async_last_row, is_recording
 from ...readings.names import word
 from ..meter import Meter
 from .meter_clock import hour_closed_by
@@ -50,7 +48,7 @@ class Statistic:
     def take(self, readout: Readout | None) -> None:
         """Book a readout as soon as the recorder has time."""
         hass = self._meter.hass
-        if not readout or "recorder" not in hass.config.components:
+        if not readout or not is_recording(hass):
             return
         # A late repeat looks like a wrong clock, and dated by its arrival would shut out the next.
         if self._latest and readout.repeats(self._latest):
@@ -84,24 +82,12 @@ class Statistic:
 
     async def _book_waiting(self) -> None:
         while self._waiting:
-            self._follow(await self._last_row())
+            self._follow(await async_last_row(self._meter.hass, self.id))
             rows: dict[datetime, StatisticData] = {}
             while self._waiting:
                 self._book(self._waiting.popleft(), rows)
             if rows:
                 async_add_external_statistics(self._meter.hass, self._metadata(), [*rows.values()])
-
-    async def _last_row(self) -> StatisticsRow | None:
-        hass = self._meter.hass
-        recorder = get_instance(hass)
-        # Its `async_block_till_done` does not wait for a row that is just being written.
-        written: asyncio.Future[None] = hass.loop.create_future()
-        recorder.queue_task(SynchronizeTask(written))
-        await written
-        rows = await recorder.async_add_executor_job(
-            get_last_statistics, hass, 1, self.id, False, {"state", "sum"}
-        )
-        return rows[self.id][0] if rows else None
 
     def _follow(self, row: StatisticsRow | None) -> None:
         """The recorder is right: its rows may have been adjusted, restored or deleted."""
