@@ -11,22 +11,28 @@ import time_machine
 START = datetime(2026, 12, 1, 12, 0, tzinfo=UTC)
 # Real seconds that the kernel gets to deliver bytes before time moves on.
 GRACE = 0.0002
+# Real seconds that a job in a thread gets before it counts as hung, and time moves on.
+PATIENCE = 10
+# The least that a turn of the loop takes, so that one that never waits still reaches its timers.
+TURN = 1e-6
 
 
 class Clock:
     """Moves the event loop's clock and the wall clock together.
 
-    Inside `run`, `finish` and `until`, the loop jumps to its next timer whenever it would
-    otherwise sleep. Outside them time passes as usual. Code under test and simulators must
+    Both stand still while code runs, however slow or busy the machine is. Inside `run`, `finish`
+    and `until`, the loop waits for its jobs in threads, which take no time either, and jumps to
+    its next timer whenever it would otherwise sleep. Outside them it really sleeps, and that
+    time counts, so other programs and threads can keep up. Code under test and simulators must
     read `loop.time()` or the wall clock, never `time.monotonic()`.
     """
 
     def __init__(self, loop, traveller):
         self._loop = loop
         self._traveller = traveller
-        self._offset = 0.0
+        self._now = loop.time()
         self._skipping = 0
-        self._jobs = set()
+        self._jobs = {}  # Each with the real time at which it counts as hung.
 
     def move_to(self, when):
         """Set the wall clock alone, as a restart or a time server does."""
@@ -34,7 +40,7 @@ class Clock:
 
     def jump(self, seconds):
         """Move both clocks at once. Every timer on the way fires late, and once."""
-        self._offset += seconds
+        self._now += seconds
         self._traveller.shift(seconds)
 
     async def run(self, seconds):
@@ -55,21 +61,35 @@ class Clock:
         await self.finish(eventually(condition, limit, step), limit + 60)
 
     def _select(self, real_select, timeout):
-        if not self._skipping or not timeout:
-            return real_select(timeout)
-        if self._jobs:  # Work in a thread takes real time.
-            return real_select(min(timeout, 0.01))
+        wait = self._skip if self._skipping and timeout else _sleep
+        events, seconds = wait(real_select, timeout)
+        self.jump(max(seconds, TURN))
+        return events
+
+    def _skip(self, real_select, timeout):
+        """Gives the events, and the seconds that count as having passed."""
+        if self._jobs:
+            patience = max(self._jobs.values()) - time.monotonic()
+            # The end of a job wakes the loop.
+            return (real_select(patience), 0) if patience > 0 else _sleep(real_select, timeout)
         # Unlike epoll, select makes a pseudo-terminal hand over what is on its way.
         readers = [key.fd for key in self._loop._selector.get_map().values() if key.events & 1]
         select.select(readers, [], [], min(timeout, GRACE))
-        if not (events := real_select(0)):
-            self.jump(timeout)
-        return events
+        events = real_select(0)
+        return events, 0 if events else timeout
 
     def _track(self, job):
-        self._jobs.add(job)
-        job.add_done_callback(self._jobs.discard)
+        self._jobs[job] = time.monotonic() + PATIENCE
+        job.add_done_callback(self._jobs.pop)
         return job
+
+
+def _sleep(real_select, timeout):
+    """Really wait. Gives the events, and the seconds it took, short of any oversleeping."""
+    began = time.monotonic()
+    events = real_select(timeout)
+    seconds = time.monotonic() - began
+    return events, seconds if timeout is None else min(seconds, timeout)
 
 
 async def eventually(condition, limit=10, step=0.01):
@@ -86,13 +106,15 @@ def moved_clock(start=START):
     """Put the running loop and the wall clock under a `Clock`."""
     loop = asyncio.get_running_loop()
     real_select, real_submit = loop._selector.select, loop.run_in_executor
-    with time_machine.travel(start, tick=True) as traveller:
+    with time_machine.travel(start, tick=False) as traveller:
         clock = Clock(loop, traveller)
-        # The offset outlives the block: a monotonic clock must not run back.
-        loop.time = lambda: time.monotonic() + clock._offset
+        loop.time = lambda: clock._now
         loop._selector.select = lambda timeout=None: clock._select(real_select, timeout)
         loop.run_in_executor = lambda *args: clock._track(real_submit(*args))
         try:
             yield clock
         finally:
             del loop._selector.select, loop.run_in_executor
+            # The offset outlives the block: a monotonic clock must not run back.
+            offset = clock._now - time.monotonic()
+            loop.time = lambda: time.monotonic() + offset
