@@ -14,13 +14,13 @@ from ...coordinator import Context
 from ...decoder import DecodeError, Telegram
 from ...readings.descriptions import SensorDescription
 from ...readings.names import meter_title
+from ...readings.usable_telegram import gives_reading
 from ..meter import Meter, key_of
 from .heard import Arrival, Heard
 from .secure_reader import CopyError, SecureReader
 from .settings import CONF_SILENCE_LIMIT
 from .silence import HOUR, Silence
 from .telegram_faults import TelegramFaults
-from .usable_telegram import gives_reading
 
 _SIGNAL = "signal_strength"
 
