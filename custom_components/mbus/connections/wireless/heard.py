@@ -8,7 +8,7 @@ from typing import NamedTuple
 from ...decoder import DecodeError, Decoder, Telegram
 from ...protocol.address import Address
 from ...protocol.errors import MissingKeyError
-from .usable_telegram import gives_reading
+from ...readings.usable_telegram import gives_reading
 
 MOST_HEARD = 2000
 _KEPT_WHEN_FULL = 1500
