@@ -84,7 +84,7 @@ def parse_envelope(frame: bytes) -> Envelope:
     if cipher:
         raise UnsupportedError(f"link encryption of type {cipher} is not supported", address)
     if not payload_crc_holds(payload):
-        raise MalformedError("the payload's CRC is wrong", address)
+        raise MalformedError("the payload's CRC is wrong", address, "telegram_checksum")
     return parse_inner(link_header, payload[2:])
 
 

@@ -62,7 +62,7 @@ def strip_crcs(frame: bytes) -> bytes:
 
 def _length_field(frame: bytes) -> int:
     if len(frame) < LINK_HEADER or 1 + frame[0] < LINK_HEADER:
-        raise MalformedError("too short for a radio telegram")
+        raise MalformedError("too short for a radio telegram", cause="telegram_short")
     return frame[0]
 
 
@@ -72,7 +72,12 @@ def _check_size(frame: bytes, expected: int) -> None:
 
 
 def _size_error(frame: bytes, expected: int) -> MalformedError:
-    return MalformedError(f"the length field calls for {expected} bytes, not {len(frame)}")
+    return MalformedError(
+        f"the length field calls for {expected} bytes, not {len(frame)}",
+        cause="telegram_length",
+        expected=expected,
+        count=len(frame),
+    )
 
 
 def _holds(block: bytes) -> bool:
@@ -85,5 +90,5 @@ def _join_blocks(frame: bytes, first_size: int, later_size: int) -> bytes:
     blocks = [frame[:second], *(frame[at : at + step] for at in range(second, len(frame), step))]
     for number, block in enumerate(blocks, 1):
         if not _holds(block):
-            raise MalformedError(f"the CRC of block {number} is wrong")
+            raise MalformedError(f"the CRC of block {number} is wrong", cause="telegram_checksum")
     return with_length(b"".join(block[:-_CRC_SIZE] for block in blocks)[1:])

@@ -80,7 +80,12 @@ def open_payload(envelope: Envelope, key: bytes | None) -> Opened:
     if mode == 0:
         return Opened(payload)
     if mode not in (5, 7):
-        raise UnsupportedError(f"security mode {mode} is not supported", envelope.address)
+        raise UnsupportedError(
+            f"security mode {mode} is not supported",
+            envelope.address,
+            "telegram_encryption",
+            mode=mode,
+        )
     if mode == 7:
         payload = _after_extension(envelope)
     size = encrypted_size(envelope.header, payload)

@@ -37,13 +37,17 @@ def parse_reply(frame: bytes, key: bytes | None = None) -> Telegram:
     """Read a reply by the standard alone."""
     control, _, ci, data = parse_long_frame(frame)
     if control & FROM_MASTER:
-        raise UnsupportedError("this is a master's request, not a meter's reply")
+        raise UnsupportedError(
+            "this is a master's request, not a meter's reply", cause="telegram_request"
+        )
     if ci == _FIXED:
         return parse_fixed(data)
     if ci in _ERRORS:
         raise application_error(data[_ERRORS[ci] :], parse_header(data, _ERRORS[ci]).address)
     if ci not in _RECORDS:
-        raise UnsupportedError(f"replies of type {ci:02X} are not supported")
+        raise UnsupportedError(
+            f"replies of type {ci:02X} are not supported", cause="telegram_type", code=f"{ci:02X}"
+        )
     if ci == _HIGH_BYTE_FIRST:
         data = data[:4][::-1] + data[4:6][::-1] + data[6:10] + data[10:12][::-1] + data[12:]
     header = parse_header(data, _RECORDS[ci])
@@ -51,7 +55,12 @@ def parse_reply(frame: bytes, key: bytes | None = None) -> Telegram:
     if header.security_mode == 5:
         payload = decrypt_mode_5(header, payload, key)
     elif (mode := header.security_mode) in _UNREAD_MODES:
-        raise UnsupportedError(f"security mode {mode} is not supported on a wire", header.address)
+        raise UnsupportedError(
+            f"security mode {mode} is not supported on a wire",
+            header.address,
+            "telegram_encryption",
+            mode=mode,
+        )
     return read_records(header, payload, high_byte_first=ci == _HIGH_BYTE_FIRST)
 
 

@@ -29,7 +29,12 @@ def read_standard(envelope: Envelope, key: bytes | None, layouts: Layouts) -> Te
         telegram.maker_data, telegram.is_decrypted = envelope.payload, is_decrypted
         return telegram
     if ci not in FULL_FRAMES and ci not in COMPACT_FRAMES and ci not in ERROR_FRAMES:
-        raise UnsupportedError(f"telegrams of type {ci:02X} are not supported", envelope.address)
+        raise UnsupportedError(
+            f"telegrams of type {ci:02X} are not supported",
+            envelope.address,
+            "telegram_type",
+            code=f"{ci:02X}",
+        )
     opened = open_payload(envelope, key)
     payload = opened.payload.removeprefix(CHECK_BYTES) if header.security_mode else opened.payload
     if ci in ERROR_FRAMES:
