@@ -56,6 +56,9 @@ def test_a_key_of_all_zeros():
         (" 0359 3578\n", "03593578"),
         ("211e42af", "211E42AF"),
         ("0", "00000000"),
+        ("8SEN0066463343", "66463343"),
+        ("8 sen00 6646 3343", "66463343"),
+        ("7 ELS 25 0359 3578", "03593578"),
     ],
 )
 def test_id(text, id):
@@ -79,6 +82,9 @@ def test_id(text, id):
         (parse_id, "", "id_invalid", {}),
         (parse_id, "123456789", "id_invalid", {}),
         (parse_id, "kitchen", "id_invalid", {}),
+        (parse_id, "abc", "id_invalid", {}),
+        (parse_id, "bed 2", "id_invalid", {}),
+        (parse_id, "8SEN006646334", "id_invalid", {}),
     ],
     ids=lambda value: value[:12] if isinstance(value, str) else None,
 )

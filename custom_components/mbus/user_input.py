@@ -13,6 +13,8 @@ _SEPARATORS = re.compile(
 # What wmbusmeters logs around a telegram: "telegram=|...|+12".
 _LOG_WORDS = re.compile(r"^\s*telegram=|(?<=\|)\+\d+\s*$")
 _MARKED_BYTE = re.compile(r"(?:0x|\\x|\$)([0-9a-f])|([0-9a-f])h")
+# The number on many meters' faces: medium, maker, series and id, as in "8 SEN00 6646 3343".
+_PRINTED_ID = re.compile(r"[0-9a-f][a-z]{3}[0-9a-f]{2}([0-9]{8})")
 _MARKS = re.compile(r"0x|\\x|^\$|h$")
 
 
@@ -47,13 +49,22 @@ def parse_key(text: str) -> bytes:
     return bytes.fromhex(digits)
 
 
+def is_no_key(text: str) -> bool:
+    """Whether the text is empty, or wmbusmeters' word for a meter without a key."""
+    return _SEPARATORS.sub("", text).lower() in ("", "nokey")
+
+
 def parse_id(text: str) -> str:
     """A meter's id as eight digits. Displays and labels leave out leading zeros."""
+    if printed := _PRINTED_ID.fullmatch(_SEPARATORS.sub("", text).lower()):
+        return printed[1]
     try:
         digits = _hex_digits(text)
     except InputError:
         digits = ""
-    if not digits or len(digits.lstrip("0")) > ID_DIGITS:
+    # Few ids have letters, and those are printed in full. A shorter one is a word.
+    is_number = digits.isdecimal() or len(digits) >= ID_DIGITS
+    if not is_number or len(digits.lstrip("0")) > ID_DIGITS:
         raise InputError("id_invalid")
     return digits.lstrip("0").upper().zfill(ID_DIGITS)
 

@@ -19,6 +19,8 @@ from tests.simulator.sticks import STICKS, Amber, Cul, Im871a
 
 from .conftest import SIGNAL, VOLUME, is_open
 
+NO_STICK = {"other_source": True}
+
 
 def rtl_wmbus(meter, is_good=True):
     return (
@@ -163,7 +165,7 @@ async def test_text_from_a_server_and_its_damaged_lines(home):
 
 async def test_radios_that_connect_to_us(home, taken_port):
     address = {"host": "127.0.0.1", "port": taken_port.getsockname()[1]}
-    dialog = await home.add_integration("wireless", {}, "wireless_listen", address)
+    dialog = await home.add_integration("wireless", NO_STICK, "wireless_listen", address)
     assert dialog.error == "listen_busy"
     taken_port.close()
     entry = (await dialog.answer(address)).step["result"]
@@ -177,7 +179,7 @@ async def test_radios_that_connect_to_us(home, taken_port):
 
 
 async def test_mqtt_must_be_set_up_and_the_topic_valid(home):
-    dialog = await home.add_integration("wireless", {}, "wireless_mqtt", {"topic": "a/#/b"})
+    dialog = await home.add_integration("wireless", NO_STICK, "wireless_mqtt", {"topic": "a/#/b"})
     assert dialog.error == "topic_invalid"
     assert (await dialog.answer({"topic": "wmbus/#"})).error == "mqtt_not_set_up"
 
@@ -192,7 +194,9 @@ async def test_several_radios_on_one_topic(hass, home, mock_hass_config):
     ):
         retained = Transmitter("20000002").telegram().hex()
         await radios.publish("wmbus/shed", retained, qos=1, retain=True)
-        dialog = await home.add_integration("wireless", {}, "wireless_mqtt", {"topic": "wmbus/+"})
+        dialog = await home.add_integration(
+            "wireless", NO_STICK, "wireless_mqtt", {"topic": "wmbus/+"}
+        )
         entry = dialog.step["result"]
         await home.add_meter(entry, {"meter": meter.id}, {})
         await subscribed(hass, ["wmbus/+"])
@@ -207,8 +211,8 @@ async def test_several_radios_on_one_topic(hass, home, mock_hass_config):
 
 
 async def test_no_receiver_is_set_up_once_and_can_get_a_stick(line, home):
-    entry = (await home.add_integration("wireless", {}, "wireless_none")).step["result"]
-    again = await home.add_integration("wireless", {}, "wireless_none")
+    entry = (await home.add_integration("wireless", NO_STICK, "wireless_none")).step["result"]
+    again = await home.add_integration("wireless", NO_STICK, "wireless_none")
     assert again.step["reason"] == "already_configured"
     stick = Im871a(line)
     await home.reconfigure(entry, "wireless", {"device": line.url})

@@ -57,7 +57,7 @@ async def test_downtime_and_outages_are_not_the_meters_silence(home, radio, line
 
 async def test_the_person_sets_the_limit(home, radio):
     await radio.add(Transmitter())
-    await home.reconfigure_meter(radio.entry, TITLE, "settings", {"silence_limit": 0.5})
+    await home.reconfigure_meter(radio.entry, TITLE, "settings", {"silence_limit": {"minutes": 30}})
     assert await state_after(radio, 0.4) == "123.456"
     assert await state_after(radio, 0.2) == "unavailable"
     await home.reconfigure_meter(radio.entry, TITLE, "settings", {})

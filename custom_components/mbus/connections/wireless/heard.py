@@ -14,6 +14,7 @@ MOST_HEARD = 2000
 _KEPT_WHEN_FULL = 1500
 _MOST_SIZES = 3
 _GONE_AFTER = timedelta(days=1)
+_RADIO_ID = slice(7, 3, -1)
 
 
 class Arrival(NamedTuple):
@@ -25,7 +26,7 @@ class Arrival(NamedTuple):
 
 
 class Preview(NamedTuple):
-    """What can be told of a meter without its key."""
+    """What can be told of a meter that has not been added."""
 
     telegram: Telegram
     needs_key: bool
@@ -41,6 +42,8 @@ class Heard:
     address: Address
     arrivals: list[Arrival] = field(default_factory=list)
     count: int = 0
+    # Other programs know a meter by this, where its converter or its maker sends another number.
+    radio_id: str = ""
 
     @property
     def last(self) -> Arrival:
@@ -52,13 +55,16 @@ class Heard:
         others = [each for each in self.arrivals if len(each.data) != len(arrival.data)]
         self.arrivals = [*others, arrival][-_MOST_SIZES:]
         self.count += 1
+        if (radio_id := arrival.data[_RADIO_ID].hex().upper()) != self.address.id:
+            self.radio_id = radio_id
 
-    def preview(self) -> Preview:
+    def preview(self, key: str | None = None) -> Preview:
         """The newest telegram with a reading, or else one that only names the meter."""
         decoder, best, needs_key = Decoder(), Telegram(self.address, []), False
+        secret = bytes.fromhex(key) if key else None
         for arrival in self.arrivals:
             try:
-                telegram = decoder.decode(arrival.data, "wireless")
+                telegram = decoder.decode(arrival.data, "wireless", secret)
             except DecodeError as error:
                 needs_key |= isinstance(error, MissingKeyError)
             else:
@@ -79,8 +85,10 @@ class HeardMeters(dict[str, Heard]):
         return heard
 
     def named(self, name: str | None) -> Iterator[Heard]:
-        """The meters that have this identity, or this id."""
-        return (heard for key, heard in self.items() if name in (key, heard.address.id))
+        """The meters that have this identity, this id, or a radio with this id."""
+        return (
+            heard for key, heard in self.items() if name in (key, heard.address.id, heard.radio_id)
+        )
 
     def _make_room(self, now: datetime) -> None:
         """Forget those that are gone, then those heard least often."""

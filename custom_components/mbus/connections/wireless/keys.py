@@ -4,16 +4,18 @@ from contextlib import suppress
 
 from ...decoder import DecodeError, Decoder
 from ...protocol.errors import WrongKeyError
-from ...user_input import KEY_DIGITS, InputError, parse_hex, parse_key
+from ...user_input import KEY_DIGITS, InputError, is_no_key, parse_hex, parse_key
 from .heard import Heard
 
 
-def checked_key(typed: str, heard: Heard | None, *, may_be_short: bool = False) -> str:
-    """The key as it is stored. Raises `InputError`, also if it does not fit.
+def checked_key(typed: str, heard: Heard | None, *, may_be_short: bool = False) -> str | None:
+    """The key as it is stored, or None for no key. Raises `InputError`, also if it does not fit.
 
     A few meters have keys of half the length, which are stored twice over. `may_be_short` says so
     of a meter that has not been heard.
     """
+    if is_no_key(typed):
+        return None
     with suppress(InputError):
         half = parse_hex(typed)
         # The decoder tries a short key only on the telegrams of such meters.

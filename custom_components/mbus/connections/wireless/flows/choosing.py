@@ -2,15 +2,17 @@
 
 import asyncio
 import re
+from collections.abc import Mapping
 from math import inf
 from typing import NamedTuple
 
-from homeassistant.helpers.selector import SelectOptionDict
+from homeassistant.core import HomeAssistant
 
-from ....readings.names import meter_label, word
+from ....readings.names import meter_label, meter_title, word
 from ....user_input import InputError, parse_id
 from ..heard import Heard
 from ..hub import WirelessHub
+from ..meter import unheard_title
 
 MOST_LISTED = 1000
 # Some labels have letters before and among the id's digits: C19UA145842.
@@ -24,17 +26,43 @@ class Choice(NamedTuple):
     heard: Heard | None = None
     is_lettered: bool = False
 
+    @property
+    def may_need_key(self) -> bool:
+        """False only if it has been heard, and all of that was readable."""
+        return not self.heard or self.heard.preview().needs_key
 
-async def async_options(hub: WirelessHub) -> list[SelectOptionDict]:
-    """The meters that can be added, the strongest signal first."""
-    offered = [heard for heard in hub.heard.values() if not hub.meter_at(heard.address)]
+    def title(self, hass: HomeAssistant) -> str:
+        """Such as "Water meter 12345678"."""
+        if self.heard:
+            return meter_title(hass, self.heard.preview().telegram)
+        return unheard_title(hass, self.unique_id)
+
+    def label(self, hass: HomeAssistant, key: str | None = None) -> str:
+        """Enough to match it with the meter's display."""
+        if not self.heard:
+            return f"{self.title(hass)} · {word(hass, 'not_heard')}"
+        telegram, needs_key = self.heard.preview(key)
+        signal = None if (rssi := self.heard.last.rssi) is None else f"{round(rssi)} dBm"
+        return meter_label(hass, telegram, signal, word(hass, "needs_key") if needs_key else None)
+
+
+def unclaimed(hub: WirelessHub) -> list[Heard]:
+    """The heard meters that have not been added."""
+    return [heard for heard in hub.heard.values() if not hub.meter_at(heard.address)]
+
+
+async def async_labels(
+    hass: HomeAssistant, offered: list[Heard], keys: Mapping[str, str | None] = {}
+) -> dict[str, str]:
+    """By identity, the strongest signal first. `keys` are by identity too."""
     # Where they are too many, those that were heard once are most likely not real.
     offered = sorted(offered, key=lambda heard: (heard.count > 1, _signal(heard)), reverse=True)
-    options = []
+    labels = {}
     for heard in sorted(offered[:MOST_LISTED], key=_signal, reverse=True):
-        options.append(SelectOptionDict(value=heard.address.identity, label=_label(hub, heard)))
+        identity = heard.address.identity
+        labels[identity] = Choice(identity, heard).label(hass, keys.get(identity))
         await asyncio.sleep(0)  # Decoding them all at once would hold the event loop.
-    return options
+    return labels
 
 
 def choice_of(hub: WirelessHub, answer: str) -> Choice:
@@ -48,23 +76,15 @@ def choice_of(hub: WirelessHub, answer: str) -> Choice:
     named = list(hub.heard.named(name))
     free = [heard for heard in named if not hub.meter_at(heard.address)]
     if len(free) > 1:
-        raise InputError("id_ambiguous")
+        raise InputError("id_ambiguous", number=name)
     if free:
         return Choice(free[0].address.identity, free[0])
     if named or any(
         name in str(each.unique_id).split("-") for each in hub.entry.subentries.values()
     ):
-        raise InputError("already_added")
+        raise InputError("already_added", number=named[0].address.id if named else name)
     return Choice(name, is_lettered=bool(lettered))
 
 
 def _signal(heard: Heard) -> float:
     return -inf if heard.last.rssi is None else heard.last.rssi
-
-
-def _label(hub: WirelessHub, heard: Heard) -> str:
-    telegram, needs_key = heard.preview()
-    signal = None if heard.last.rssi is None else f"{round(heard.last.rssi)} dBm"
-    return meter_label(
-        hub.hass, telegram, signal, word(hub.hass, "needs_key") if needs_key else None
-    )

@@ -48,6 +48,12 @@ _SHORT_NAMES = {
     "rc1180": "RC1180",
     MQTT: "MQTT",
 }
+_NO_PORT = "other_source"
+_FIRST_FIELDS = {
+    **port.PORT_FIELD,
+    vol.Optional(_NO_PORT): selector.BooleanSelector(),
+    **port.ADVANCED_SECTION,
+}
 _MQTT_FIELDS = {vol.Required(CONF_TOPIC): selector.TextSelector()}
 _LISTEN_FIELDS = {
     vol.Required(CONF_PORT, default=7227): selector.NumberSelector(
@@ -65,12 +71,12 @@ class WirelessSteps(ConfigFlow):
     _probe_fault: LinkError | None = None
 
     async def async_step_wireless(self, user_input: Answers | None = None) -> ConfigFlowResult:
-        """Ask for the port."""
+        """Ask for the port, or for another source."""
         if user_input is None:
             shown = port.answers_of(self._receiver)
             fault, self._probe_fault = self._probe_fault, None
-            return show_form(self, "wireless", port.FIELDS, shown, fault)
-        if not user_input.get(CONF_DEVICE, "").strip():
+            return show_form(self, "wireless", _FIRST_FIELDS, shown, fault)
+        if user_input.get(_NO_PORT) or not user_input.get(CONF_DEVICE, "").strip():
             return await self.async_step_wireless_source()
         self._choose_receiver(port.data_of(user_input))
         return await self.async_step_wireless_probe()

@@ -38,8 +38,8 @@ _ADVANCED_FIELDS = {
         selector.NumberSelectorConfig(min=300, max=4_000_000, mode=selector.NumberSelectorMode.BOX)
     ),
 }
-FIELDS = {
-    vol.Optional(CONF_DEVICE): selector.SerialPortSelector(),
+PORT_FIELD = {vol.Optional(CONF_DEVICE): selector.SerialPortSelector()}
+ADVANCED_SECTION = {
     vol.Optional(_ADVANCED): section(vol.Schema(_ADVANCED_FIELDS), SectionConfig(collapsed=True)),
 }
 
