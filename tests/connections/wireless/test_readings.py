@@ -57,7 +57,7 @@ async def test_a_replacement_is_not_booked(history, home, radio, start, is_heard
     before = {entity.entity_id for entity in home.entities(radio.entry)}
     await radio.send(*[new] * is_heard, old)
     dialog = await home.reconfigure_meter(
-        radio.entry, TITLE, "replace", {"meter": new.id}, {"key": KEY.hex()}
+        radio.entry, TITLE, "replace", {"meter": new.id}, {"key": KEY.hex()}, {}
     )
     assert dialog.step["reason"] == "replaced"
     if not is_heard:

@@ -54,8 +54,11 @@ class WirelessHub(Hub[Receiver, WirelessMeter]):
         return self._listened + (0 if since is None else self.hass.loop.time() - since)
 
     def meter_at(self, address: Address) -> WirelessMeter | None:
-        """The meter that was added under this address, or under its bare id."""
-        return self._routes.get(address.identity) or self._routes.get(address.id)
+        """The meter that was added under this address, under its bare id, or under its radio's."""
+        routes, identity = self._routes, address.identity
+        heard = self.heard.get(identity)
+        by_radio = routes.get(heard.radio_id) if heard else None
+        return routes.get(identity) or routes.get(address.id) or by_radio
 
     def start(self) -> None:
         """Begin, with what was heard while the receiver was opened."""
