@@ -1,15 +1,20 @@
 """The disconnector, and settings that are on or off."""
 
+import logging
 from typing import Any
 
 from homeassistant.components.switch import SwitchEntity
+from homeassistant.const import SERVICE_TOGGLE, SERVICE_TURN_OFF, SERVICE_TURN_ON
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
-from .connections.errors import translated
+from .connections.errors import refusal, translated
 from .connections.hub import MBusConfigEntry
+from .connections.named_calls import NamedCalls
 from .entity import MBusEntity
 from .readings.descriptions import SwitchDescription
+
+_LOGGER = logging.getLogger(__name__)
 
 PARALLEL_UPDATES = 0  # Each link orders its own requests.
 
@@ -25,6 +30,14 @@ class MBusSwitch(MBusEntity, SwitchEntity):
     """Made of a `SwitchDescription`."""
 
     entity_description: SwitchDescription
+    _named_calls: NamedCalls | None = None
+
+    async def async_added_to_hass(self) -> None:
+        """Begin to watch how actions reach it, if that matters."""
+        await super().async_added_to_hass()
+        if self.entity_description.must_be_named:
+            self._named_calls = NamedCalls(self.hass, self.entity_id)
+            self.async_on_remove(self._named_calls.listen())
 
     @property
     def is_on(self) -> bool | None:
@@ -39,10 +52,22 @@ class MBusSwitch(MBusEntity, SwitchEntity):
 
     async def async_turn_on(self, **kwargs: Any) -> None:
         """Turn on."""
-        with translated():
-            await self.entity_description.set(True)
+        await self._act(SERVICE_TURN_ON, True)
 
     async def async_turn_off(self, **kwargs: Any) -> None:
         """Turn off."""
+        await self._act(SERVICE_TURN_OFF, False)
+
+    async def async_toggle(self, **kwargs: Any) -> None:
+        """Turn to the other state, if the present one is known."""
+        await self._act(SERVICE_TOGGLE, None if self.is_on is None else not self.is_on)
+
+    async def _act(self, action: str, on: bool | None) -> None:
+        if self._named_calls and not await self._named_calls.is_named(action, self._context):
+            # An error would stop a script that was meant for the other switches.
+            _LOGGER.info("%s was left as it is: the action did not name it", self.entity_id)
+            return
+        if on is None:
+            raise refusal("toggle_unknown", entity_id=self.entity_id)
         with translated():
-            await self.entity_description.set(False)
+            await self.entity_description.set(on)

@@ -5,9 +5,12 @@ from dataclasses import dataclass
 from typing import Any
 
 import voluptuous as vol
+from homeassistant.auth.permissions.const import POLICY_CONTROL, POLICY_READ
 from homeassistant.const import ATTR_DEVICE_ID
 from homeassistant.core import ServiceCall, ServiceResponse, SupportsResponse
+from homeassistant.exceptions import Unauthorized, UnknownUser
 from homeassistant.helpers import config_validation as cv
+from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.service import async_get_device_and_config_entry
 
 from ..const import DOMAIN
@@ -26,6 +29,7 @@ class Action:
     fields: Mapping[Any, Any]
     run: Callable[[ServiceCall], Awaitable[ServiceResponse]]
     is_for_admins: bool = False
+    only_reads: bool = False  # Any other action on a meter needs the right to control it.
     response: SupportsResponse = SupportsResponse.NONE
 
     @property
@@ -35,10 +39,29 @@ class Action:
 
     async def handle(self, call: ServiceCall) -> ServiceResponse:
         """Run it. An action with the field `confirm` needs that set."""
+        await _check_right(call, POLICY_READ if self.only_reads else POLICY_CONTROL)
         if call.data.get("confirm") is False:
             raise refusal("not_confirmed")
         with translated():
             return await self.run(call)
+
+
+async def _check_right(call: ServiceCall, right: str) -> None:
+    """Home Assistant gives rights to entities, so one of the meter's stands for the meter."""
+    user_id, device_id = call.context.user_id, call.data.get(ATTR_DEVICE_ID)
+    if not (user_id and device_id):
+        return
+    if not (user := await call.hass.auth.async_get_user(user_id)):
+        raise UnknownUser(context=call.context, permission=right, user_id=user_id)
+    entities = er.async_entries_for_device(
+        er.async_get(call.hass), device_id, include_disabled_entities=True
+    )
+    rights = user.permissions
+    if not (
+        rights.access_all_entities(right)
+        or any(rights.check_entity(entity.entity_id, right) for entity in entities)
+    ):
+        raise Unauthorized(context=call.context, permission=right, user_id=user_id)
 
 
 def meter_of[M: Meter](call: ServiceCall, kind: type[M]) -> M:

@@ -15,7 +15,6 @@ from ...protocol.frames import ANYONE, parse_long_frame
 from ...user_input import parse_hex, parse_id
 from ..actions import CONFIRM, DEVICE, Action, meter_of
 from ..errors import refusal
-from ..log_filter import hide_secret_data
 from . import address_commands
 from .meter import WiredMeter
 from .sign_on import holds_only
@@ -24,8 +23,6 @@ type Values = Mapping[str, Any]
 
 _ALLOW_SWITCHING = "allow_switching"
 
-hide_secret_data()
-
 
 def _action(
     name: str,
@@ -33,6 +30,7 @@ def _action(
     fields: Mapping[Any, Any],
     *,
     is_for_admins: bool = True,
+    only_reads: bool = False,
     response: SupportsResponse = SupportsResponse.NONE,
 ) -> Action:
     """The schema lets any value through, so that a refusal can give its reason in translation."""
@@ -45,6 +43,7 @@ def _action(
         fields={**DEVICE, **fields},
         run=run_on_meter,
         is_for_admins=is_for_admins,
+        only_reads=only_reads,
         response=response,
     )
 
@@ -138,7 +137,12 @@ ACTIONS = (
     _action("set_baud_rate", _set_baud_rate, {vol.Required("baud_rate"): cv.match_all}),
     _action("application_reset", _application_reset, {vol.Optional("subcode"): cv.match_all}),
     _action(
-        "request_alarm", _request_alarm, {}, is_for_admins=False, response=SupportsResponse.ONLY
+        "request_alarm",
+        _request_alarm,
+        {},
+        is_for_admins=False,
+        only_reads=True,
+        response=SupportsResponse.ONLY,
     ),
     _action("send_user_data", _send_user_data, {**_USER_DATA, **CONFIRM}),
     _action("factory_reset", _factory_reset, CONFIRM),

@@ -40,6 +40,7 @@ class Controls:
                     entity_category=EntityCategory.CONFIG,
                     value=switcher.state,
                     set=switcher.set,
+                    must_be_named=True,
                     is_available=partial(self._is_available, switch),
                 )
             )

@@ -6,6 +6,7 @@ from homeassistant.exceptions import HomeAssistantError, ServiceValidationError
 E350 = "Electricity meter 28034063"
 NAME = "electricity_meter_28034063"
 MAINS = f"switch.{NAME}_disconnector"
+PERMISSIONS = tuple(f"switch.{NAME}_push_button_may_turn_{way}" for way in ("on", "off"))
 TARIFF = f"select.{NAME}_tariff_rate"
 ENERGY = f"sensor.{NAME}_energy_import"
 WATER = "Water meter 20000001"
