@@ -11,6 +11,7 @@ from ..protocol.meaning import INSTANTANEOUS, Meaning
 from ..protocol.telegram import Telegram
 from . import quantities
 from .media import THERMAL, maker_name, medium_name
+from .numbers import amount
 
 _CATEGORY = "common"
 _MARKDOWN = re.compile(r"[\\`*_\[\]<>#!|~&]")
@@ -88,10 +89,11 @@ def meter_title(hass: HomeAssistant, telegram: Telegram) -> str:
 def meter_label(hass: HomeAssistant, telegram: Telegram, *more: str | None) -> str:
     """A line in a list of meters, with enough to match it with the meter's display."""
     make = " ".join(filter(None, (maker_of(telegram), telegram.model)))
-    return " · ".join(filter(None, (meter_title(hass, telegram), make, _total(telegram), *more)))
+    total = _total(hass, telegram)
+    return " · ".join(filter(None, (meter_title(hass, telegram), make, total, *more)))
 
 
-def _total(telegram: Telegram) -> str | None:
+def _total(hass: HomeAssistant, telegram: Telegram) -> str | None:
     totals = [
         record
         for record in telegram.records
@@ -100,4 +102,4 @@ def _total(telegram: Telegram) -> str | None:
     if not totals:
         return None
     main = min(totals, key=lambda record: (record.meaning.quantity != "energy", len(record.key)))
-    return f"{main.value} {main.unit or ''}".strip()
+    return amount(hass, main.value, main.unit)
