@@ -13,8 +13,10 @@ FUNCTIONS = (INSTANTANEOUS, "maximum", "minimum", ERROR)
 
 # Quantities that add up over a meter's life.
 TOTALS = frozenset(
-    {"energy", "cooling_energy", "reactive_energy", "apparent_energy", "volume", "mass", "hca"}
+    {"energy", "cooling_energy", "reactive_energy", "apparent_energy"}
+    | {"volume", "cooling_volume", "mass", "hca"}
 )
+_NO_TEMPERATURE = -127  # °C. What meters send for a sensor that is missing.
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +39,7 @@ class Meaning:
     label: str | None = None  # The meter's own words for the quantity.
     header: str = ""  # Empty for a value out of a maker's own layout.
     coding: int = 0  # The DIF's low nibble.
+    is_translated: bool = False  # A product's table has changed what the header says.
 
     @cached_property
     def key(self) -> str:
@@ -65,7 +68,10 @@ class Meaning:
         """Turns a record's data into its value."""
         # A net register passes through -1 on its way down.
         is_total = self.quantity in TOTALS and "net" not in self.qualifiers
-        return reader(self.coding, self.kind, self.scale, is_total=is_total)
+        read = reader(self.coding, self.kind, self.scale, is_total=is_total)
+        if self.unit == "°C":
+            return lambda data: None if (value := read(data)) == _NO_TEMPERATURE else value
+        return read
 
     def of(self, count: int) -> int | float:
         """The exact value of so many counts."""

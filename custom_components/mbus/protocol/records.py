@@ -36,17 +36,18 @@ class Record:
         return Record(meaning, meaning.read(self.data), self.data)
 
     def as_dict(self) -> dict[str, Any]:
-        """Plain JSON."""
+        """Plain JSON. Key and unit say what it means; the header's fields stay as sent."""
         meaning = self.meaning
+        sent = meaning_of(bytes.fromhex(meaning.header)) if meaning.is_translated else meaning
         return {
             "key": meaning.key,
             "header": meaning.header or None,
             "quantity": meaning.quantity,
             "label": meaning.label,
-            "function": meaning.function,
-            "storage": meaning.storage,
-            "tariff": meaning.tariff,
-            "subunit": meaning.subunit,
+            "function": sent.function,
+            "storage": sent.storage,
+            "tariff": sent.tariff,
+            "subunit": sent.subunit,
             "obis": meaning.obis,
             "value": self.value,
             "unit": self.unit,

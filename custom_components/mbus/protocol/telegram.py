@@ -1,9 +1,11 @@
 """What a meter said."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 from .address import Address
+from .dated import Dated, dated_values
 from .records import Record
 from .values import Value
 
@@ -29,6 +31,7 @@ class Telegram:
     radio_id: str | None = None  # The id as sent, where the meter is listed under another.
     is_decrypted: bool = False  # The given key opened it, so it is from someone who has the key.
     counter: int | None = None  # Of security mode 7, and only where the MAC holds.
+    months: Sequence[Dated] = ()  # Stored totals whose dates only the product's layout tells.
 
     @property
     def id(self) -> str | None:
@@ -47,6 +50,10 @@ class Telegram:
         """The value of the record with this key, if there is one."""
         return next((record.value for record in self.records if record.meaning.key == key), None)
 
+    def dated_values(self) -> list[Dated]:
+        """Every earlier value that has a date, in the order sent."""
+        return [*dated_values(self.records), *self.months]
+
     def as_dict(self) -> dict[str, Any]:
         """Plain JSON."""
         address = self.address
@@ -62,6 +69,7 @@ class Telegram:
             "decrypted": self.is_decrypted,
             "flags": dict(self.flags),
             "records": [record.as_dict() for record in self.records],
+            "dated_values": [dated.as_dict() for dated in self.dated_values()],
             "maker_data": self.maker_data.hex().upper(),
             "unread": self.unread.hex().upper(),
             "more_follows": self.more_follows,

@@ -18,6 +18,11 @@ from .media import THERMAL
 
 _Class = SensorDeviceClass
 
+BATTERY_VOLTAGE = "battery_voltage"
+# The qualifiers of readings that are worked out from others.
+SUM = "total"
+LAST_STORED = "last_stored"
+
 
 class _Quantity(NamedTuple):
     device_class: SensorDeviceClass | None
@@ -31,6 +36,8 @@ _MEASURED = {
     "reactive_energy": _Quantity(_Class.REACTIVE_ENERGY, False),
     "apparent_energy": _Quantity(None, False),
     "volume": _Quantity(_Class.VOLUME),
+    "cooling_volume": _Quantity(_Class.VOLUME),
+    "tank_content": _Quantity(_Class.VOLUME_STORAGE),
     "mass": _Quantity(_Class.WEIGHT),
     "hca": _Quantity(None),
     "power": _Quantity(_Class.POWER),
@@ -49,6 +56,8 @@ _MEASURED = {
     "radiator_temperature": _Quantity(_Class.TEMPERATURE),
     "humidity": _Quantity(_Class.HUMIDITY),
     "pressure": _Quantity(_Class.PRESSURE),
+    "carbon_dioxide": _Quantity(_Class.CO2),
+    BATTERY_VOLTAGE: _Quantity(_Class.VOLTAGE),
 }
 _CLASS_BY_UNIT: dict[str | None, SensorDeviceClass] = {
     **dict.fromkeys(("s", "min", "h", "d"), _Class.DURATION),
@@ -57,10 +66,14 @@ _CLASS_BY_UNIT: dict[str | None, SensorDeviceClass] = {
 _BATTERY = "battery_level"
 PULSES = "number"  # What a pulse counter sends: only its owner knows what one stands for.
 # These leave a value a current one. Any other makes it a limit, a date or the maker's own.
-_EVERYDAY_QUALIFIERS = frozenset({"net", "uncorrected", "base_conditions"})
+_EVERYDAY_QUALIFIERS = frozenset({"net", "uncorrected", "base_conditions", SUM, LAST_STORED})
 _CURRENT_QUALIFIERS = _EVERYDAY_QUALIFIERS | {
     "absolute",  # Import plus export, which would be wrong as either.
     "phase_sum",
+    "phase_mean",
+    "line_mean",
+    "resettable",
+    "second_count",
     "quadrants_1_4",
     "quadrants_2_3",
     *(f"quadrant_{number}" for number in (1, 2, 3, 4)),
@@ -71,6 +84,7 @@ _NOT_WATER = THERMAL | {"oil", "air"}
 _PACES: dict[str | None, float] = {
     **dict.fromkeys(("kWh", "kvarh", "kVAh"), 50),
     "GJ": 0.18,
+    "Gcal": 0.043,
     "m³": 10,
     "ft³": 350,
     "gal": 2600,
@@ -127,10 +141,10 @@ def device_class(meaning: Meaning, medium: str) -> SensorDeviceClass | None:
     if not is_measured(meaning):
         return _Class.BATTERY if meaning.quantity == _BATTERY else _CLASS_BY_UNIT.get(meaning.unit)
     found = _MEASURED[meaning.quantity].device_class
-    if found is _Class.VOLUME and medium == "gas":
+    if meaning.quantity == "volume" and medium == "gas":
         found = _Class.GAS
     # A heat meter's subunits are its inputs for water meters.
-    elif found is _Class.VOLUME and (medium not in _NOT_WATER or meaning.subunit):
+    elif meaning.quantity == "volume" and (medium not in _NOT_WATER or meaning.subunit):
         found = _Class.WATER
     return found if found and meaning.unit in DEVICE_CLASS_UNITS[found] else None
 
@@ -163,4 +177,4 @@ def rule(meaning: Meaning, medium: str, step: float) -> Rule:
 
 
 def _restarts(meaning: Meaning) -> bool:
-    return meaning.quantity == "hca"
+    return meaning.quantity == "hca" or "resettable" in meaning.qualifiers

@@ -23,6 +23,7 @@ _USUAL: dict[str, Any] = {
     "label": None,
     "header": "",
     "coding": 0,
+    "is_translated": False,
 }
 
 
@@ -45,6 +46,7 @@ def store_meaning(meaning: Meaning) -> dict[str, Any]:
         "label": meaning.label,
         "header": meaning.header,
         "coding": meaning.coding,
+        "is_translated": meaning.is_translated,
     }
     return {name: value for name, value in whole.items() if (name, value) not in _USUAL.items()}
 
@@ -69,4 +71,5 @@ def restore_meaning(stored: Mapping[str, Any]) -> Meaning:
         label=whole["label"],
         header=whole["header"],
         coding=whole["coding"],
+        is_translated=whole["is_translated"],
     )
