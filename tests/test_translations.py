@@ -13,8 +13,8 @@ from homeassistant.util.yaml import load_yaml_dict
 
 from custom_components.mbus.meters import PRODUCTS
 from custom_components.mbus.protocol import vif
-from custom_components.mbus.readings.latest import SECRET_QUANTITIES
 from custom_components.mbus.readings.media import medium_name
+from custom_components.mbus.readings.secrets import SECRET_QUANTITIES
 from custom_components.mbus.services import ACTIONS
 from tests.texts import ENGLISH, FOLDER, flat, placeholders, texts
 

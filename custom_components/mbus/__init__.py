@@ -8,6 +8,7 @@ from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers.typing import ConfigType
 
 from .connections.hub import Hub, MBusConfigEntry
+from .connections.log_filter import hide_secret_data
 from .connections.lorawan.hub import LorawanHub
 from .connections.storage import async_remove_store
 from .connections.wired.hub import WiredHub
@@ -48,6 +49,7 @@ async def async_setup_entry(hass: HomeAssistant, entry: MBusConfigEntry) -> bool
         await hub.async_stop()
 
     await hub.async_open()
+    entry.async_on_unload(hide_secret_data())
     entry.async_on_unload(entry.add_update_listener(follow_subentries))
     entry.async_on_unload(hass.bus.async_listen(EVENT_HOMEASSISTANT_STOP, stop))
     await hass.config_entries.async_forward_entry_setups(entry, PLATFORMS)

@@ -20,11 +20,13 @@ from ..meters.product import STANDARD, Product
 from ..protocol.telegram import Telegram
 from ..readings.corrections import correct
 from ..readings.descriptions import BinarySensorDescription, SensorDescription
-from ..readings.latest import SECRET_QUANTITIES, Reading, Readings
+from ..readings.latest import Reading, Readings
 from ..readings.media import medium_name
 from ..readings.names import maker_of, medium_of, meter_label
+from ..readings.secrets import holds_secret
 from ..readings.sensors import flag_sensor, last_seen_sensor, reading_sensor
 from . import renaming
+from .stored_secrets import forget_secrets
 
 _LOGGER = logging.getLogger(__name__)
 
@@ -97,6 +99,7 @@ class Meter(Coordinator):
     def start(self) -> None:
         """Begin, after any `restore`."""
         self.is_running = True
+        forget_secrets(self, self.readings)
         self.describe(last_seen_sensor(self))
         self._renew_sensors([each for each in self.readings.values() if each.wrong_unit])
         self.reconfigure()
@@ -138,9 +141,7 @@ class Meter(Coordinator):
         self, telegram: Telegram, raw: Iterable[bytes] = (), at: datetime | None = None
     ) -> bool:
         """Update the entities, unless the telegram is another meter's. `raw` is for diagnostics."""
-        quantities = (record.meaning.quantity for record in telegram.records)
-        if not any(quantity.startswith(SECRET_QUANTITIES) for quantity in quantities):
-            self.raw_telegrams.extend(raw)
+        self.raw_telegrams.extend(each for each in raw if not holds_secret(each, telegram))
         self.stranger = None if self.is_own(telegram) else telegram
         if self.stranger:
             other = meter_label(self.hass, telegram, telegram.module_id and telegram.meter_id)
@@ -187,7 +188,7 @@ class Meter(Coordinator):
         """What a developer needs to see."""
         return self.as_stored() | {
             "is_available": self.is_available,
-            "telegrams": [raw.hex().upper() for raw in self.raw_telegrams],
+            "telegrams": [raw.hex().upper() for raw in self.raw_telegrams if not holds_secret(raw)],
         }
 
     def _start_new_meter(self) -> None:

@@ -49,6 +49,7 @@ class SwitchDescription(Description, SwitchEntityDescription):
 
     set: Callable[[bool], Awaitable[object]]
     is_assumed: bool = False  # The device never reports it.
+    must_be_named: bool = False  # So an action on all switches leaves it alone.
 
 
 @dataclass(frozen=True, kw_only=True)
