@@ -140,15 +140,16 @@ async def test_lost_connection(kind):
 
 
 @needs_mosquitto
-async def test_burst_survives_a_failing_callback(caplog):
+@pytest.mark.parametrize("tls", [False, True])
+async def test_burst_survives_a_failing_callback(tls, caplog):
     heard = []
 
     def on_message(topic, payload, retained):
         heard.append(int(payload))
         assert payload != b"3"
 
-    async with Mosquitto() as broker:
-        client = OwnBroker(HOST, broker.port)
+    async with Mosquitto(tls=tls) as broker:
+        client = OwnBroker(HOST, broker.port, tls=broker.client_context())
         await client.connect(["a"], on_message)
         for number in range(300):
             await client.publish("a", b"%d" % number)
@@ -156,3 +157,15 @@ async def test_burst_survives_a_failing_callback(caplog):
         await client.close()
     assert heard == list(range(300))
     assert caplog.text.count("Unexpected error on a message") == 1
+
+
+@pytest.mark.parametrize("greeting", [b"HTTP/1.1 400 Bad Request\r\n\r\n", b"\x20\x02\x00\x03"])
+async def test_another_service_or_a_busy_broker_is_no_refused_login(greeting):
+    async def greet(reader, writer):
+        await reader.read(1)
+        writer.write(greeting)
+        writer.close()
+
+    async with await asyncio.start_server(greet, HOST, 0) as server:
+        client = OwnBroker(HOST, server.sockets[0].getsockname()[1])
+        assert (await refusal(client)).cause == "broker_unreachable"

@@ -14,6 +14,7 @@ import ssl
 import subprocess
 import tempfile
 import time
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
@@ -149,7 +150,8 @@ class _Amqtt(Broker):
         task = asyncio.current_task()
         self._connections[task] = writer
         try:
-            await super().stream_connected(reader, writer, listener_name)
+            with suppress(ConnectionResetError):  # A client need not wait for TLS's goodbye.
+                await super().stream_connected(reader, writer, listener_name)
         finally:
             writer.transport.abort()
             del self._connections[task]

@@ -1,4 +1,4 @@
-import asyncio
+import socket
 from contextlib import AsyncExitStack
 
 import pytest
@@ -11,16 +11,16 @@ from tests.simulator.lorawan import ThingsStack
 @pytest.fixture(autouse=True)
 def redirected(monkeypatch):
     """(host, port) -> a port on loopback. No test can reach any other host."""
-    ports, real = {}, asyncio.BaseEventLoop.create_connection
+    ports, real = {}, socket.create_connection
 
-    async def create_connection(loop, protocol, host=None, port=None, **options):
-        if host not in (None, HOST):
-            if (host, port) not in ports:
+    def create_connection(address, *args, **options):
+        if address[0] != HOST:
+            if address not in ports:
                 raise OSError("no such host")
-            host, port = HOST, ports[host, port]
-        return await real(loop, protocol, host, port, **options)
+            address = HOST, ports[address]
+        return real(address, *args, **options)
 
-    monkeypatch.setattr(asyncio.BaseEventLoop, "create_connection", create_connection)
+    monkeypatch.setattr(socket, "create_connection", create_connection)
     return ports
 
 
