@@ -132,6 +132,7 @@ def test_unreachable_messages(payload):
         ),
         (f"1F {ENERGY} 0779 78563412A5114004", {"serial_number": "12345678"}),
         (f"23 04FB8DFF02 E8030000 {ID}", {"cooling_energy": 1163}),
+        (f"0B {ENERGY} B40106 E02E0000 {ID}", {"energy": 12345, "energy_storage_2": 12000}),
         (f"0B {ENERGY} 0486FF03 07000000 {ID}", {"energy": 12345, "energy_wrongly_mounted": 7}),
         (f"0C {ENERGY} 3422 05000000 {ID}", {"missing_time": 5}),
         (f"1C {ENERGY} 84C04014 64000000 {ID}", {"volume_subunit_3": 1, "volume": None}),
@@ -272,3 +273,13 @@ def test_any_bytes_give_a_telegram_or_a_refusal(byte, pieces):
     meter_clock(telegram)
     keys = [record["key"] for record in json.loads(json.dumps(telegram.as_dict()))["records"]]
     assert len(set(keys)) == len(keys)
+
+
+def test_a_customers_number_is_the_id_unless_there_is_a_serial_number():
+    assert decode(f"10 {ENERGY} 0C7921436587").meter_id == "87654321"
+    assert decode(f"10 {ENERGY} 0C7921436587 {ID}").meter_id == "12345678"
+    assert raised("10 340600000000 3C7900000000") == {"meter_unreachable"}
+
+
+def test_last_month_is_void_while_the_meter_is_unreachable():
+    assert "energy_storage_2" not in values("0B 340600000000 B40106 00000000 3C7800000000")

@@ -89,14 +89,16 @@ def _add_obis(telegram: Telegram) -> None:
             record.meaning = replace(record.meaning, obis=obis)
 
 
-def _read_missing_time(telegram: Telegram) -> None:
-    """The CMi4111 sends the time that its meter spent in error as an on time in error state."""
-    if not telegram.flags.get(UNREACHABLE):
-        for record in telegram.records:
-            if (record.meaning.quantity, record.meaning.function) == ("on_time", ERROR):
-                record.meaning = replace(
-                    record.meaning, quantity="missing_time", function=INSTANTANEOUS
-                )
+def _read_false_errors(telegram: Telegram) -> None:
+    """The CMi4111 marks two good values as errors: its meter's time in error, and last month."""
+    if telegram.flags.get(UNREACHABLE):
+        return
+    for record in telegram.records:
+        meaning = record.meaning
+        if (meaning.quantity, meaning.function) == ("on_time", ERROR):
+            record.meaning = replace(meaning, quantity="missing_time", function=INSTANTANEOUS)
+        elif meaning.quantity == "energy" and meaning.header.startswith("B401"):
+            record.meaning = replace(meaning, function=INSTANTANEOUS)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -160,7 +162,7 @@ MODULES = (
         key="cmi4111",
         model="CMi4111",
         flags=(UNREACHABLE_FLAG,),  # Its error flags hold installation settings too.
-        interpret=_read_missing_time,
+        interpret=_read_false_errors,
         settings=CMI4130_COMMANDS,
         formats=_usual_formats(0x05)
         + _formats(

@@ -19,7 +19,8 @@ _CLOCK = "date_time"
 _CLOCK_HEADER = "046D"
 _CLOCK_MESSAGE = re.compile(rb"\xfa[\x04\x34]\x6d.{4}", re.DOTALL)
 _NO_METER = b"\x0e\x00"
-_ID_HEADERS = ("0C78", "3C78", "")  # An id out of a packed record has none.
+_ID_HEADERS = ("0C78", "3C78", "0C79", "3C79", "")  # An id out of a packed record has none.
+_CUSTOMER_NUMBER = "identification"
 _EIGHT_DIGITS = re.compile("[0-9]{8}")
 _ENERGIES = ("energy", "cooling_energy")
 _READINGS = frozenset(
@@ -62,6 +63,7 @@ def _read_body(format_name: str, body: bytes) -> list[Record]:
     if format_name == "json":
         return read_json(body)
     records = _read_records(body)
+    _mark_customer_number(records)
     # A third of all bytes are format bytes, so it is the records that show an Elvaco module.
     meanings = [record.meaning for record in records]
     has_id = any(each.quantity == METER_ID and each.header in _ID_HEADERS for each in meanings)
@@ -80,6 +82,14 @@ def _read_records(body: bytes) -> list[Record]:
     if size != len(body):
         raise MalformedError("the payload is not made of whole records")
     return [part for record in parsed.records for part in unpack(record)]
+
+
+def _mark_customer_number(records: list[Record]) -> None:
+    """A meter may name itself by its customer's number, in place of its serial number."""
+    if not any(record.meaning.quantity == METER_ID for record in records):
+        for record in records:
+            if record.meaning.quantity == _CUSTOMER_NUMBER:
+                record.meaning = replace(record.meaning, quantity=METER_ID)
 
 
 def _mark_midnight(records: list[Record]) -> None:
