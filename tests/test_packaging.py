@@ -31,9 +31,7 @@ def test_debug_logging_leaves_out_serialx_which_dumps_bytes():
 
 @pytest.mark.parametrize("requirement", map(Requirement, MANIFEST["requirements"]), ids=str)
 def test_requirements_leave_the_version_to_home_assistant(requirement):
-    # links/own_broker.py reaches into aiomqtt's client, which a new major version may drop.
-    bounds = {">=", "<"} if requirement.name == "aiomqtt" else {">="}
-    assert {bound.operator for bound in requirement.specifier} == bounds
+    assert {bound.operator for bound in requirement.specifier} == {">="}
     assert version(requirement.name) in requirement.specifier
 
 
