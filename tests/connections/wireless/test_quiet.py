@@ -1,0 +1,73 @@
+"""What a meter adds to the activity log, and to Home Assistant's own log."""
+
+from datetime import timedelta
+from pathlib import Path
+
+from homeassistant.components.logbook.helpers import is_sensor_continuous
+from homeassistant.helpers import entity_registry as er
+from homeassistant.util import dt as dt_util
+from pytest_homeassistant_custom_component.common import async_capture_events
+
+from tests.released import open_released
+from tests.simulator.radio import KEY, Transmitter
+from tests.simulator.wired import rising
+
+from .conftest import HOUR, LAST_SEEN, TITLE, VOLUME
+
+
+def age(home):
+    return dt_util.utcnow() - dt_util.parse_datetime(home.state(LAST_SEEN))
+
+
+def activity(hass, changes):
+    """Those that the activity log shows."""
+    return [
+        change
+        for change in changes
+        if (old := change.data["old_state"])
+        and old.state != change.data["new_state"].state
+        and not (
+            old.domain == "sensor" and is_sensor_continuous(hass, er.async_get(hass), old.entity_id)
+        )
+    ]
+
+
+async def test_a_new_meter_adds_two_rows_an_hour_also_after_a_restart(home, radio):
+    meter = await radio.add(Transmitter(volume=rising(100, 0.1)))
+    await home.restart(radio.entry)
+    await home.clock.run(3)
+    changes = async_capture_events(home.hass, "state_changed")
+
+    for _ in range(33):
+        await radio.send(meter, after=240)
+        assert age(home) < timedelta(minutes=31)
+    assert len(activity(home.hass, changes)) == 4
+
+
+async def test_silence_shows_the_exact_time_and_is_logged_once_each_way(home, radio, caplog):
+    meter = await radio.add(Transmitter())
+    await radio.send(meter, after=600)
+    heard = dt_util.utcnow()
+
+    for _ in range(3):
+        await radio.wait(26 * HOUR)
+    assert home.state(VOLUME) == "unavailable"
+    assert abs(dt_util.parse_datetime(home.state(LAST_SEEN)) - heard) < timedelta(seconds=2)
+
+    await radio.keep_sending(meter)
+    assert caplog.text.count(f"{TITLE} has fallen silent") == 1
+    assert caplog.text.count(f"{TITLE} is heard again") == 1
+
+
+async def test_a_sensor_from_the_first_release_follows_every_telegram(home, hass_storage):
+    home.clock.jump(HOUR)
+    er.async_get(home.hass).async_get_or_create(
+        "sensor", "mbus", "ABC-20000001-07_last_seen", suggested_object_id=LAST_SEEN.split(".")[1]
+    )
+    await open_released(home, hass_storage, Path(__file__).with_name("version_1.json"))
+    meter = Transmitter(key=KEY, mode=7, counter=200)
+
+    for _ in range(3):
+        home.clock.jump(60)
+        await home.call("mbus.receive", telegram=meter.telegram().hex())
+        assert age(home) < timedelta(seconds=2)
