@@ -119,6 +119,7 @@ def test_every_key_is_used():
     own_format |= {"description", "initiate_flow", "entry_type", "entity", "sensor", "select"}
     own_format |= {"binary_sensor", "button", "switch", "state", "state_attributes", "selector"}
     own_format |= {"exceptions", "message", "issues", "fix_flow", "reconfigure_successful"}
+    own_format |= {"triggers", "fields", "create_entry"}
     # These are put together in the source.
     built = re.compile(r"(medium|link|switch|rate|held_request|period)_\w+|\w+_meter")
 

@@ -6,8 +6,10 @@ from dataclasses import dataclass, field
 from typing import Any, Protocol
 
 from homeassistant.config_entries import ConfigEntry
+from homeassistant.const import Platform
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers import device_registry as dr
+from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers import issue_registry as ir
 from homeassistant.helpers.update_coordinator import DataUpdateCoordinator
 
@@ -109,6 +111,13 @@ class Coordinator(DataUpdateCoordinator[None]):
         """Whether its values can be trusted to be recent."""
         return self.context.is_connected
 
+    @property
+    def device(self) -> dr.DeviceEntry | None:
+        """As the registry has it."""
+        return dr.async_get(self.hass).async_get_device_by_identifier(
+            (DOMAIN, self.identity), self.context.entry.entry_id
+        )
+
     def register(self, **facts: Any) -> None:
         """Create or update the device, with any of `DeviceInfo`'s fields that are known."""
         dr.async_get(self.hass).async_get_or_create(
@@ -139,6 +148,12 @@ class Coordinator(DataUpdateCoordinator[None]):
     def entity_unique_id(self, key: str) -> str:
         """A stored format: people's history hangs on it."""
         return f"{self.identity}_{key}"
+
+    def registry_entry(self, platform: Platform, key: str) -> er.RegistryEntry | None:
+        """One of its entities, once that has been made. It may be disabled."""
+        registry = er.async_get(self.hass)
+        entity_id = registry.async_get_entity_id(platform, DOMAIN, self.entity_unique_id(key))
+        return registry.async_get(entity_id) if entity_id else None
 
     def publish(self) -> None:
         """Show the present state."""

@@ -5,6 +5,7 @@ from typing import Any
 
 from homeassistant.helpers.device_registry import DeviceInfo
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
+from homeassistant.helpers.entity_registry import EntityOptionsType
 from homeassistant.helpers.update_coordinator import CoordinatorEntity
 
 from .const import DOMAIN
@@ -35,6 +36,11 @@ class MBusEntity(CoordinatorEntity[Coordinator]):
             add(entities, config_subentry_id=device.subentry_id)
 
         context.platforms[kind] = add_entities
+
+    def get_initial_entity_options(self) -> EntityOptionsType | None:
+        """Those of the description, beside the platform's own."""
+        ours = self.entity_description.initial_options or {}
+        return {**(super().get_initial_entity_options() or {}), **ours} or None
 
     @property
     def available(self) -> bool:

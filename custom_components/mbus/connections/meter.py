@@ -24,8 +24,10 @@ from ..readings.latest import Reading, Readings
 from ..readings.media import medium_name
 from ..readings.names import maker_of, medium_of, meter_label
 from ..readings.secrets import holds_secret
-from ..readings.sensors import flag_sensor, last_seen_sensor, reading_sensor
+from ..readings.sensors import flag_sensor, reading_sensor
 from . import renaming
+from .announcer import Announcer
+from .last_seen import last_seen_sensor
 from .stored_secrets import forget_secrets
 
 _LOGGER = logging.getLogger(__name__)
@@ -101,6 +103,7 @@ class Meter(Coordinator):
         self.is_running = True
         forget_secrets(self, self.readings)
         self.describe(last_seen_sensor(self))
+        self.async_add_listener(Announcer(self).follow)
         self._renew_sensors([each for each in self.readings.values() if each.wrong_unit])
         self.reconfigure()
 

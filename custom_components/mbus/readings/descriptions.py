@@ -22,6 +22,8 @@ class Description(EntityDescription):
     value: Callable[[], Any] = lambda: None
     attributes: Callable[[], Mapping[str, Any] | None] = lambda: None
     is_available: Callable[[], bool] | None = None  # None follows the device.
+    # For the entity registry, which takes them only from an entity that it has never known.
+    initial_options: Mapping[str, Mapping[str, Any]] | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

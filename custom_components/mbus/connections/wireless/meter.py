@@ -1,5 +1,6 @@
 """A meter that sends by radio."""
 
+import logging
 from collections.abc import Callable, Mapping
 from datetime import datetime
 from typing import Any, NamedTuple
@@ -21,6 +22,8 @@ from .secure_reader import CopyError, SecureReader
 from .settings import CONF_SILENCE_LIMIT
 from .silence import HOUR, Silence
 from .telegram_faults import TelegramFaults
+
+_LOGGER = logging.getLogger(__name__)
 
 _SIGNAL = "signal_strength"
 
@@ -71,7 +74,12 @@ class WirelessMeter(Meter):
         """Show the present state."""
         if self._is_catching_up:
             return
-        self._was_silent = self.is_silent
+        if self._was_silent != (is_silent := self.is_silent):
+            self._was_silent = is_silent
+            if is_silent:
+                _LOGGER.warning("%s has fallen silent", self.subentry.title)
+            else:
+                _LOGGER.info("%s is heard again", self.subentry.title)
         if self._rssi is not None and not self.is_described(SensorDescription, _SIGNAL):
             self.describe(self._signal_sensor())
         super().publish()
