@@ -59,17 +59,27 @@ def long_frame(control: int, address: int, ci: int, data: bytes = b"") -> bytes:
 def parse_long_frame(frame: bytes) -> LongFrame:
     """Check a whole long frame and split it."""
     if len(frame) < SHORTEST_LONG_FRAME:
-        raise MalformedError(f"a frame with data has at least 9 bytes, not {len(frame)}")
+        raise MalformedError(
+            f"a frame with data has at least 9 bytes, not {len(frame)}", cause="telegram_short"
+        )
     if frame[0] != LONG_START or frame[3] != LONG_START:
-        raise MalformedError("a wired frame with data starts with 68, its length twice, and 68")
+        raise MalformedError(
+            "a wired frame with data starts with 68, its length twice, and 68",
+            cause="telegram_start",
+        )
     if frame[1] != frame[2]:
-        raise MalformedError("the frame's two length bytes differ")
+        raise MalformedError("the frame's two length bytes differ", cause="telegram_start")
     if len(frame) != frame[1] + 6:
-        raise MalformedError(f"the frame announces {frame[1] + 6} bytes but has {len(frame)}")
+        raise MalformedError(
+            f"the frame announces {frame[1] + 6} bytes but has {len(frame)}",
+            cause="telegram_length",
+            expected=frame[1] + 6,
+            count=len(frame),
+        )
     if frame[-1] != STOP:
-        raise MalformedError("the frame does not end with the stop byte 16")
+        raise MalformedError("the frame does not end with the stop byte 16", cause="telegram_end")
     if sum(frame[4:-2]) & 0xFF != frame[-2]:
-        raise MalformedError("the frame's checksum is wrong")
+        raise MalformedError("the frame's checksum is wrong", cause="telegram_checksum")
     return LongFrame(frame[4], frame[5], frame[6], frame[7:-2])
 
 
