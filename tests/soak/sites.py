@@ -147,7 +147,7 @@ class Wireless(Site):
         self.meters[-1] = self._meter("22000002", 3, "0C 14", self.replaced, mode=7)
 
     async def replace(self):
-        answers = "replace", {"meter": "22000002"}, {"key": radio.KEY.hex()}
+        answers = "replace", {"meter": "22000002"}, {"key": radio.KEY.hex()}, {}
         dialog = await self.home.reconfigure_meter(self.entry, "Gas meter 22000001", *answers)
         assert dialog.step["reason"] == "replaced"
 
