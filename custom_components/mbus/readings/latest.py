@@ -13,12 +13,12 @@ from ..protocol.meaning import ERROR, INSTANTANEOUS, Meaning
 from ..protocol.records import Record
 from ..protocol.values import Kind, Value
 from . import quantities
+from .secrets import is_secret
 from .stored_meaning import restore_meaning, store_meaning
 
 _LOGGER = logging.getLogger(__name__)
 
 MAX_READINGS = 256
-SECRET_QUANTITIES = ("password", "security_key", "access_code_")
 
 
 def is_text(record: Record) -> bool:
@@ -162,7 +162,7 @@ class Readings(dict[str, Reading]):
 
     def _add(self, record: Record) -> Reading | None:
         meaning = record.meaning
-        if meaning.quantity.startswith(SECRET_QUANTITIES):
+        if is_secret(meaning):
             return None
         if len(self) >= MAX_READINGS:
             _LOGGER.debug("Left out %s: a meter has at most %d readings", record.key, MAX_READINGS)
