@@ -75,7 +75,7 @@ async def test_the_things_network(home, stack, network):
     network.password = "NNSXS.NEW"
     await network.start()
     await home.load(entry)
-    assert entry.state is ConfigEntryState.SETUP_ERROR
+    assert entry.state is ConfigEntryState.SETUP_RETRY
     assert await log_in(home, {"api_key": "NNSXS.NEW"}) == "reauth_successful"
     assert (home.state(ENERGY), entry.data["add_automatically"]) == ("12345", False)
 
@@ -189,6 +189,30 @@ async def test_the_question_goes_when_the_login_works_again(home, install):
     await change_password(site, LOGIN["password"])
     await site.back_online()
     assert not reauth_flows(home)
+
+
+async def test_a_login_that_is_refused_at_start_up_is_tried_again(home, install):
+    site = await install(CMi4110(), login=LOGIN)
+    await site.transmit()
+    await home.unload(site.entry)
+    await change_password(site, "a fault of the server's")
+    await home.load(site.entry)
+    await home.clock.run(20)
+    assert len(reauth_flows(home)) == 1
+    await change_password(site, LOGIN["password"])
+    await home.until(ENERGY, "12345", limit=300)
+    assert not reauth_flows(home)
+
+
+async def test_diagnostics_name_neither_the_broker_nor_the_user(home, install):
+    site = await install(CMi4110(), login=LOGIN, topic="v3/heat@ttn/devices/+/up")
+    await site.transmit()
+    await site.broker.stop()
+    await home.until(ENERGY, "unavailable")
+    for _ in ("in an outage", "not loaded"):
+        text = json.dumps(await home.diagnostics(site.entry))
+        assert [secret for secret in (HOST, *LOGIN.values()) if secret in text] == []
+        await home.restart(site.entry)
 
 
 async def test_adding_a_module_by_hand(home, install):

@@ -1,5 +1,6 @@
 """From an uplink on a broker to devices and sensors."""
 
+import json
 from datetime import timedelta
 
 import pytest
@@ -13,7 +14,15 @@ from tests.connections.lorawan.site import (
     ENERGY,
     our_lines,
 )
-from tests.simulator.lorawan import SERVERS, ChirpStack3, ChirpStack4, CMi4110, CMi4130, HeatMeter
+from tests.simulator.lorawan import (
+    SERVERS,
+    ChirpStack3,
+    ChirpStack4,
+    CMi4110,
+    CMi4130,
+    HeatMeter,
+    ThingsStack,
+)
 
 HOUR = 3600
 
@@ -63,8 +72,6 @@ async def test_what_a_module_shows(home, install):
         "sensor.flow_rate": "0.344",
         "sensor.flow_temperature": "70.0",
         "sensor.return_temperature": "40.0",
-        "sensor.signal_strength": "-97",
-        "sensor.signal_to_noise_ratio": "6.5",
         "sensor.last_command": "unknown",
         "binary_sensor.problem": "off",
         "binary_sensor.meter_unreachable": "off",
@@ -122,14 +129,74 @@ async def test_other_devices_are_ignored_quietly(install, caplog):
     assert site.titles == [CELLAR_TITLE]
 
 
-async def test_undecodable_uplinks_are_logged_once(home, install, caplog):
-    site = await install(module := CMi4110())
+async def test_signal_figures_start_disabled(home, install):
+    site = await install(CMi4110())
     await site.transmit()
-    for _ in range(2):
-        await site.uplink(module, b"\xee\x01")
-    assert our_lines(caplog) == [f"{CELLAR_TITLE} sent what cannot be decoded: ee01"]
-    assert home.state(ENERGY) == "12345"
-    assert (await home.diagnostics(site.entry))["meters"][0]["undecodable"] == 2
+    figures = f"sensor.{CELLAR}_signal_strength", f"sensor.{CELLAR}_signal_to_noise_ratio"
+    assert not any(map(home.hass.states.get, figures))
+    await home.enable(site.entry, *figures)
+    assert [home.state(figure) for figure in figures] == ["-97", "6.5"]
+
+
+@pytest.mark.parametrize(
+    ("server", "spoil", "reason"),
+    [
+        (ThingsStack, lambda body: b"<html>", "message_not_json"),
+        (ThingsStack, lambda body: bytes(70_000), "message_too_long"),
+        (ChirpStack3, lambda body: {"energy": 5}, "message_layout_unknown"),
+        (ChirpStack3, lambda body: body | {"fCnt": "7"}, "message_layout_unknown"),
+        (ChirpStack4, lambda body: body | {"data": "1, 2"}, "message_coding_unknown"),
+        (ChirpStack4, lambda body: body | {"fPort": 85}, "message_on_other_port"),
+        (ChirpStack4, lambda body: body | {"data": "7gE="}, "message_undecodable"),
+    ],
+)
+async def test_unreadable_messages_are_counted_and_explained(
+    home, install, caplog, server, spoil, reason
+):
+    site = await install(module := CMi4110(), server=server)
+    await site.transmit()
+    for repairs in ([], [], [reason]):
+        topic, message = site.server.message(module, module.payloads()[0])
+        bad = spoil(json.loads(message))
+        await site.publish(topic, bad if isinstance(bad, bytes) else json.dumps(bad))
+        assert list(home.issues()) == repairs
+    assert len([line for line in our_lines(caplog) if "cannot be read" in line]) == 1
+    await site.transmit(after=60)
+    assert (home.state(ENERGY), home.issues()) == ("12357", {})
+    await home.restart(site.entry)
+    counter = f"sensor.{CELLAR}_unreadable_messages"
+    assert (home.state(counter), home.attributes(counter)["reason"]) == ("3", reason)
+    assert (await home.diagnostics(site.entry))["meters"][0]["undecodable"] == 3
+
+
+async def test_a_module_that_was_never_read_says_why_at_once(home, install):
+    site = await install(module := CMi4110())
+    await home.add_meter(site.entry, {"dev_eui": module.dev_eui})
+    await site.uplink(module, b"", port=0)
+    assert not home.issues()
+    await site.uplink(module, b"\xee\x01")
+    assert "EE is not the format byte" in str(home.issues()["message_undecodable"])
+
+
+@pytest.mark.parametrize("server", [ThingsStack, ChirpStack3])
+async def test_a_rejoin_whose_first_frames_are_lost(home, install, server):
+    site = await install(module := CMi4110(), server=server)
+    module.frame_counter = 10
+    await site.transmit()
+    site.server.rejoin(module, lost=2)
+    await site.transmit(after=60)
+    assert home.state(ENERGY) == "12357"
+
+
+@pytest.mark.parametrize(("slow_by", "tells_own_time"), [(120, False), (10, True)])
+async def test_one_of_two_gateways_has_a_slow_clock(home, install, slow_by, tells_own_time):
+    site = await install(CMi4110(), server=ChirpStack4)
+    site.server.tells_own_time = tells_own_time
+    for hour in range(4):
+        site.server.gateway_clock = timedelta(minutes=-slow_by * (hour % 2))
+        await site.transmit(after=60 * bool(hour))
+        assert home.state(ENERGY) == str(12345 + 12 * hour)
+        assert home.state(f"sensor.{CELLAR}_last_seen").startswith(f"2026-12-01T{12 + hour}:0")
 
 
 async def test_a_message_without_a_model_keeps_the_known_one(home, install):

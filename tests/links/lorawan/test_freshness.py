@@ -22,6 +22,10 @@ def idle(counter, arrives, stamped=None, **options):
     return frame(counter, arrives, stamped, payload=b"same", **options)
 
 
+def using(counter, arrives, total, stamped=None):
+    return *frame(counter, arrives, stamped), total
+
+
 # Each uplink is fresh (+) or not (-).
 CASES = {
     "in order, with gaps": ("+++", frame(1, 0), frame(2, 60), frame(900, 120)),
@@ -53,8 +57,22 @@ CASES = {
     "straggler from before a rejoin": ("++-", idle(50, 0, 0), idle(0, 60, 60), idle(51, 61, 30)),
     "duplicate from before a rejoin": ("++-", idle(50, 0), idle(0, 60), idle(50, 61)),
     "server time in the future": ("++", frame(1, 0, YEAR), frame(2, 60, 60)),
+    "a gateway with a slow clock": ("+++", frame(1, 0, 0), frame(2, 60, -60), frame(3, 120, 120)),
+    "rejoin from 10 to 2": ("+++", frame(10, 0, 0), frame(2, 60, 60), frame(3, 120, 120)),
+    "the same, without times": ("++", using(10, 0, 5000), using(2, 60, 5010)),
+    "late, with a lower total": ("+-", using(10, 0, 5000), using(9, 60, 4990)),
+    "straggler with a lower total": (
+        "++-",
+        using(10, 0, 5000, 0),
+        using(2, 60, 5020, 60),
+        using(11, 61, 5010, 30),
+    ),
+    "no counter": (
+        "++--+",
+        *(idle(None, 9, stamped) for stamped in (0, 5, 5, 3, 9)),
+    ),
     "server clock set back": (
-        "+-++",
+        "++++",
         frame(1, 0, 0),
         *(frame(1 + hour, 60 * hour, 60 * hour - YEAR) for hour in (1, 2, 3)),
     ),

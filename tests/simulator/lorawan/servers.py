@@ -14,7 +14,7 @@ import uuid
 from collections import defaultdict, deque
 from contextlib import AsyncExitStack, suppress
 from dataclasses import dataclass
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from functools import partial
 
 import aiomqtt
@@ -44,16 +44,20 @@ class Item:
     id: object = None
     frame_counter: int = 0
     heard: bool = False
+    attempts: int = 0
 
 
 class _Server:
     """`prefix` goes before every topic, as when the operator has changed the templates."""
+
+    encode, decode = staticmethod(_base64), staticmethod(base64.b64decode)
 
     def __init__(self, broker, *modules, prefix=""):
         self.broker, self.modules, self.prefix = broker, list(modules), prefix
         self.gateways = [(-110, -3.5), (-97, 6.5)]  # RSSI and SNR
         self.lose_downlinks = False  # They are sent, and the module does not hear them.
         self.refuse_downlinks = False  # They are dropped from the queue with an error.
+        self.drop_commands = False  # Without a word, as when a key lacks the right.
         self.commands = deque(maxlen=_KEPT_COMMANDS)  # As (topic, JSON body).
         self.queues = defaultdict(deque)  # By DevEUI.
         self._unanswered = {}
@@ -106,9 +110,15 @@ class _Server:
 
     def message(self, module, payload, *, port=2):
         """The topic and message of the module's next frame, for publishing late or never."""
-        body = self._device(module) | self._up(module.frame_counter, port, _base64(payload))
+        body = self._device(module) | self._up(module.frame_counter, port, self.encode(payload))
         module.frame_counter += 1
         return self._topic(module, self.UP), json.dumps(body).encode()
+
+    def rejoin(self, module, *, lost=0, flush=False):
+        """The module joins again, and so many of its first frames are not heard."""
+        module.frame_counter = lost
+        if flush:
+            self.queues[module.dev_eui].clear()
 
     async def run(self, seconds):
         """Send every module's readout that often, until cancelled."""
@@ -139,7 +149,7 @@ class _Server:
         async for message in self._client.messages:
             body = json.loads(message.payload)
             self.commands.append((message.topic.value, body))
-            for module in self.modules:
+            for module in () if self.drop_commands else self.modules:
                 if message.topic.value == self._topic(module, self.COMMAND):
                     await self._enqueue(module, body)
 
@@ -148,6 +158,7 @@ class ThingsStack(_Server):
     """The Things Stack v3. It leaves out whatever is zero."""
 
     UP, COMMAND = "up", "down/push"
+    ATTEMPTS = 8
 
     def _topic(self, module, end):
         return f"{self.prefix}v3/heat@ttn/devices/{module.name if module else '+'}/{end}"
@@ -184,15 +195,21 @@ class ThingsStack(_Server):
     def _answered(self, module, item):
         if item.heard:
             return "down/ack", {"downlink_ack": self._item(item)}
-        self.queues[module.dev_eui].append(item)  # This server tries again.
+        item.attempts += 1
+        if item.attempts == self.ATTEMPTS:
+            return self._refused(item, "application_downlink_max_attempts")
+        self.queues[module.dev_eui].append(item)  # It tries again, after all that is queued.
         return "down/nack", {"downlink_nack": self._item(item)}
 
-    def _refused(self, item):
-        error = {"namespace": "pkg/networkserver", "name": "application_downlink_too_long"}
+    def _refused(self, item, name="application_downlink_too_long"):
+        error = {"namespace": "pkg/networkserver", "name": name}
         return "down/failed", {"downlink_failed": {"downlink": self._item(item), "error": error}}
 
 
 class ChirpStack4(_Server):
+    """An uplink's `time` is a gateway's. Only newer versions add their own."""
+
+    gateway_clock, tells_own_time = timedelta(), False
     UP, COMMAND = "event/up", "command/down"
     APPLICATION = "0b7e1c52-3d4a-4f6b-9c8d-1a2b3c4d5e6f"
 
@@ -206,7 +223,10 @@ class ChirpStack4(_Server):
 
     def _up(self, frame_counter, port, data):
         gateways = [_without_zeros({"rssi": rssi, "snr": snr}) for rssi, snr in self.gateways]
+        if self.tells_own_time:
+            gateways = [gateway | {"nsTime": _now()} for gateway in gateways]
         frame = {"fCnt": frame_counter, "fPort": port, "data": data, "rxInfo": gateways}
+        frame["time"] = (datetime.now(UTC) + self.gateway_clock).isoformat()
         return {"deduplicationId": str(uuid.uuid4()), "txInfo": {"frequency": 868100000}} | frame
 
     async def _enqueue(self, module, body):
@@ -256,7 +276,7 @@ class ChirpStack3(_Server):
         return {"fCnt": frame_counter, "fPort": port, "data": data or None, "rxInfo": gateways}
 
     async def _enqueue(self, module, body):
-        item = Item(body["fPort"], base64.b64decode(body["data"]), body["confirmed"])
+        item = Item(body["fPort"], self.decode(body["data"]), body["confirmed"])
         self.queues[module.dev_eui].append(item)
 
     def _sent(self, item):
@@ -276,10 +296,20 @@ class OldChirpStack3(ChirpStack3):
     UP, COMMAND, EVENTS = "rx", "tx", ""
 
 
+class RakGateway(OldChirpStack3):
+    """Its built-in server, set to hex."""
+
+    encode, decode = staticmethod(bytes.hex), staticmethod(bytes.fromhex)
+
+    def _up(self, frame_counter, port, data):
+        return super()._up(frame_counter, port, data) | {"data_encode": "hexstring"}
+
+
 SERVERS = {
     "things_stack": ThingsStack,
     "chirpstack_4": ChirpStack4,
     "chirpstack_3": ChirpStack3,
     "chirpstack_3_base64": partial(ChirpStack3, marshaler="json"),
     "chirpstack_3_old": OldChirpStack3,
+    "rak_hex": RakGateway,
 }

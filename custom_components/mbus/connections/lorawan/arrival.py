@@ -7,7 +7,7 @@ from typing import Self
 from homeassistant.util import dt as dt_util
 
 from ...decoder import DecodeError, Decoder, Telegram
-from ...links.lorawan import Route, Uplink
+from ...links.lorawan import Freshness, Route, Uplink
 
 # An uplink that the server dates further back than this, and did not retain, shows a wrong clock.
 _LONGEST_DELAY = timedelta(days=1)
@@ -20,15 +20,25 @@ class Arrival:
     uplink: Uplink
     telegram: Telegram | None  # None if it cannot be decoded.
     received: datetime  # By Home Assistant.
+    fault: DecodeError | None = None  # Why there is no telegram.
 
     @classmethod
     def of(cls, uplink: Uplink) -> Self:
         """One that has just come."""
         try:
-            telegram = Decoder().decode(uplink.payload, "lorawan")
-        except DecodeError:
-            telegram = None
-        return cls(uplink, telegram, dt_util.utcnow())
+            return cls(uplink, Decoder().decode(uplink.payload, "lorawan"), dt_util.utcnow())
+        except DecodeError as fault:
+            return cls(uplink, None, dt_util.utcnow(), fault)
+
+    def if_fresh(self, freshness: Freshness) -> Self | None:
+        """None for a copy or a latecomer. A time that a slow gateway gave it is left out."""
+        energy = self.telegram.value("energy") if self.telegram else None
+        total = energy if isinstance(energy, int | float) else None
+        if not freshness.accept(self.uplink, self.received, total):
+            return None
+        if freshness.is_misdated(self.uplink):
+            return replace(self, uplink=replace(self.uplink, time=None))
+        return self
 
     def routed(self, route: Route | None) -> Self:
         """The same, with what is now known of where downlinks go."""

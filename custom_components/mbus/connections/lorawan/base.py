@@ -9,7 +9,7 @@ from homeassistant.helpers.event import async_call_later
 from homeassistant.util import dt as dt_util
 
 from ...coordinator import Context
-from ...links.lorawan import LorawanLink
+from ...links.lorawan import Route, ServerLink
 from ...meters.cmi41xx import FAMILY, Module
 from ..meter import Meter
 from .module import ModuleState
@@ -21,9 +21,9 @@ _LOGGER = logging.getLogger(__name__)
 class LorawanBase(Meter):
     """Its subentry's unique id is the module's DevEUI."""
 
-    context: Context[LorawanLink]
+    context: Context[ServerLink]
 
-    def __init__(self, context: Context[LorawanLink], subentry: ConfigSubentry) -> None:
+    def __init__(self, context: Context[ServerLink], subentry: ConfigSubentry) -> None:
         super().__init__(context, subentry)
         self.state = ModuleState(self.dev_eui)
         self._stop_watching: CALLBACK_TYPE = lambda: None
@@ -37,6 +37,11 @@ class LorawanBase(Meter):
     def module(self) -> Module:
         """Which kind it is, as far as its uplinks have shown."""
         return self.product if isinstance(self.product, Module) else FAMILY
+
+    @property
+    def route(self) -> Route | None:
+        """Where its commands go."""
+        return self.context.link.route_to(self.dev_eui) or self.state.route
 
     @property
     def is_available(self) -> bool:

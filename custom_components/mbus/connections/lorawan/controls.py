@@ -8,7 +8,7 @@ from ...meters.cmi41xx import DownlinkCommand
 from ..errors import refusal
 from . import drift
 from .base import LorawanBase
-from .module import Sent
+from .delivery import Delivery
 
 FORMAT, SHIFT_CLOCK, UTC_OFFSET = "message_format", "shift_clock", "utc_offset"
 _INTERVAL_COMMANDS = (FORMAT, "transmit_interval", "daily_maximum", "eco_mode")
@@ -18,8 +18,9 @@ _SECONDS = {"s": 1, "min": 60}
 class Controls:
     """One meter's commands."""
 
-    def __init__(self, meter: LorawanBase) -> None:
+    def __init__(self, meter: LorawanBase, delivery: Delivery) -> None:
         self.meter = meter
+        self._delivery = delivery
 
     @property
     def requested_format(self) -> str | None:
@@ -46,16 +47,13 @@ class Controls:
         meter, state, command = self.meter, self.meter.state, self._command(name)
         scheduled = meter.module.is_scheduled(self.requested_format or state.format)
         payload = command.encode(value, scheduled=scheduled, confirm=confirm)
-        route = meter.context.link.usable(state.route)
+        meter.context.link.usable(meter.route)
         self._note_command(name)  # Before the first await, or two presses would both pass.
-        downlink = await meter.context.link.send(route, payload, confirmed=command.is_repeatable)
+        await self._delivery.send(name, _storable(value), payload)
         self._note_command(name)  # Again, since an uplink may have come meanwhile.
-        state.sent.pop(name, None)
-        state.sent[name] = Sent(_storable(value), downlink)
         if name in _INTERVAL_COMMANDS:
             state.interval.forget()
             meter.watch_silence()
-        meter.publish()
 
     async def shift_clock(self, seconds: int, *, confirm: bool = False) -> None:
         """Move the meter's clock on, or back."""

@@ -36,12 +36,14 @@ def signal_sensors(meter: LorawanBase) -> Iterator[Description]:
         device_class=SensorDeviceClass.SIGNAL_STRENGTH,
         state_class=SensorStateClass.MEASUREMENT,
         native_unit_of_measurement=SIGNAL_STRENGTH_DECIBELS_MILLIWATT,
+        entity_registry_enabled_default=False,
         value=lambda: meter.state.rssi,
     )
     yield SensorDescription(
         **_diagnostic("lorawan_snr"),
         state_class=SensorStateClass.MEASUREMENT,
         native_unit_of_measurement=SIGNAL_STRENGTH_DECIBELS,
+        entity_registry_enabled_default=False,
         value=lambda: meter.state.snr,
     )
 

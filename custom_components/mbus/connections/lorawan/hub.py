@@ -7,11 +7,10 @@ from typing import Any
 
 from homeassistant.config_entries import SOURCE_REAUTH, ConfigSubentry
 from homeassistant.core import HomeAssistant
-from homeassistant.exceptions import ConfigEntryAuthFailed, ConfigEntryNotReady
+from homeassistant.exceptions import ConfigEntryNotReady
 
-from ...links.lorawan import Downlink, Freshness, LorawanLink, Route, Uplink
+from ...links.lorawan import Downlink, Flaw, Freshness, Route, ServerLink, Unreadable, Uplink
 from ...meters.cmi41xx import UPLINK_PORTS, is_elvaco
-from ..errors import failure
 from ..hub import Hub, MBusConfigEntry
 from ..meter import add_subentry
 from .arrival import Arrival
@@ -19,6 +18,7 @@ from .meter import LorawanMeter
 from .settings import (
     CONF_ADD_AUTOMATICALLY,
     CONF_KNOWN,
+    CONF_SERVER,
     PLACE,
     REFUSED_LOGIN,
     link_for,
@@ -39,7 +39,7 @@ class Heard:
     freshness: Freshness = field(default_factory=Freshness)
 
 
-class LorawanHub(Hub[LorawanLink, LorawanMeter]):
+class LorawanHub(Hub[ServerLink, LorawanMeter]):
     """Hands each uplink to the meter of its DevEUI, and adds the modules that are new."""
 
     def __init__(self, hass: HomeAssistant, entry: MBusConfigEntry) -> None:
@@ -49,6 +49,7 @@ class LorawanHub(Hub[LorawanLink, LorawanMeter]):
         self._has_moved = False  # To another server, so that stored routes lead nowhere.
         self._place = zlib.crc32(repr([entry.data.get(key) for key in PLACE]).encode())
         self.link.on_uplink = self._receive
+        self.link.on_unreadable = self._note_unreadable
         self.link.on_fate = self._note_fate
         self.link.on_protobuf = lambda: self.issues.report(_PROTOBUF)
 
@@ -56,17 +57,22 @@ class LorawanHub(Hub[LorawanLink, LorawanMeter]):
         return LorawanMeter(self.context, subentry)
 
     async def async_open(self) -> None:
-        """Restore the meters and connect. A refused login is not tried again, but asked for."""
+        """Restore the meters and connect.
+
+        A refused login is asked for, and also tried again: The Things Stack refuses good ones
+        when it has faults of its own.
+        """
         try:
             await super().async_open()
         except ConfigEntryNotReady as error:
             if error.translation_key == REFUSED_LOGIN:
-                raise failure(ConfigEntryAuthFailed, REFUSED_LOGIN, name=self.link.name) from error
+                self.entry.async_start_reauth(self.hass)
             raise
 
     async def async_stop(self) -> None:
         """Take no more uplinks while the connection closes: they would start timers and meters."""
         self.link.on_uplink = lambda uplink: None
+        self.link.on_unreadable = lambda message: None
         await super().async_stop()
 
     def follow_subentries(self, states: Mapping[str, Any] = {}) -> None:
@@ -99,8 +105,10 @@ class LorawanHub(Hub[LorawanLink, LorawanMeter]):
         self._has_moved = stored.get("place") != self._place
 
     def diagnostics(self) -> dict[str, Any]:
-        """What a developer needs to see of the connection."""
+        """What a developer needs to see of the connection. Its name is the broker's host."""
         return super().diagnostics() | {
+            "name": self.entry.data[CONF_SERVER],
+            "outage": self.link.outage and self.link.outage.cause,
             "modules_not_added": len(self.heard),
             "oversize_messages": self.link.oversize_messages,
         }
@@ -114,17 +122,30 @@ class LorawanHub(Hub[LorawanLink, LorawanMeter]):
         self.issues.clear(_PROTOBUF)
         if uplink.route:
             self._take_from_others(uplink.route)
+        meter = self.by_eui.get(uplink.dev_eui)
         if uplink.port not in UPLINK_PORTS:
-            return
-        if meter := self.by_eui.get(uplink.dev_eui):
+            if meter:
+                meter.unreadable.note(Flaw.OTHER_PORT, str(uplink.port))
+        elif meter:
             meter.receive(Arrival.of(uplink))
-        elif is_elvaco(uplink.dev_eui) and (arrival := Arrival.of(uplink)).telegram:
-            heard = self.heard.get(uplink.dev_eui) or Heard(arrival)
-            if heard.freshness.accept(uplink, arrival.received):
-                if arrival.meter_id or not heard.arrival.meter_id:
-                    heard.arrival = arrival
-                self._keep(heard)
-                self._add_if_new(uplink.dev_eui, heard.arrival.meter_id)
+        elif is_elvaco(uplink.dev_eui):
+            self._hear(Arrival.of(uplink))
+
+    def _hear(self, arrival: Arrival) -> None:
+        """An uplink of a module that is not added."""
+        dev_eui = arrival.uplink.dev_eui
+        heard = self.heard.get(dev_eui) or Heard(arrival)
+        if arrival.telegram and (fresh := arrival.if_fresh(heard.freshness)):
+            if fresh.meter_id or not heard.arrival.meter_id:
+                heard.arrival = fresh
+            self._keep(heard)
+            self._add_if_new(dev_eui, heard.arrival.meter_id)
+
+    def _note_unreadable(self, message: Unreadable) -> None:
+        for dev_eui, meter in self.by_eui.items():
+            route = meter.state.route
+            if dev_eui == message.dev_eui or (route and route.topic in message.downlink_topics):
+                meter.unreadable.note(message.flaw)
 
     def _take_from_others(self, route: Route) -> None:
         """The Things Stack's topics hold a device's name, which a successor can be given."""
@@ -154,8 +175,7 @@ class LorawanHub(Hub[LorawanLink, LorawanMeter]):
 
     def _note_fate(self, downlink: Downlink) -> None:
         if meter := self.by_eui.get(downlink.dev_eui):
-            self.store.save_soon()
-            meter.publish()
+            meter.delivery.note_fate(downlink)
 
     def _link_changed(self) -> None:
         super()._link_changed()

@@ -9,18 +9,21 @@ from homeassistant.config_entries import ConfigSubentry
 
 from ...coordinator import Context
 from ...decoder import Telegram
-from ...links.lorawan import LorawanLink
+from ...links.lorawan import Flaw, ServerLink
 from ...meters import PRODUCTS
 from ...meters.cmi41xx import Module, is_clock_message
+from ...meters.cmi41xx.uplink import LONGEST_PAYLOAD
 from ...meters.product import Product
 from . import drift
 from .arrival import Arrival
 from .base import LorawanBase
 from .controls import Controls
+from .delivery import Delivery
 from .entities import clock_entities, command_entities, signal_sensors
 from .module import ModuleState
 from .readout import plain_readout, scheduled_readout
 from .statistic import Statistic
+from .unreadable import UnreadableMessages
 
 _LOGGER = logging.getLogger(__name__)
 
@@ -28,26 +31,28 @@ _LOGGER = logging.getLogger(__name__)
 class LorawanMeter(LorawanBase):
     """Takes its module's uplinks, and hands them to its helpers."""
 
-    def __init__(self, context: Context[LorawanLink], subentry: ConfigSubentry) -> None:
+    def __init__(self, context: Context[ServerLink], subentry: ConfigSubentry) -> None:
         super().__init__(context, subentry)
-        self.controls = Controls(self)
+        self.delivery = Delivery(self)
+        self.controls = Controls(self, self.delivery)
         self.statistic = Statistic(self)
         self.latest: Arrival | None = None  # That names a meter.
-        self.undecodable = 0
+        self.unreadable = UnreadableMessages(self)
         self._controlled: Module | None = None  # Whose commands the entities were made for.
 
     def start(self) -> None:
         """Begin, after any `restore`."""
         self.describe(*signal_sensors(self))
+        self.unreadable.describe()
         super().start()
         self.register(manufacturer="Elvaco")
-        for sent in self.state.sent.values():
-            self.context.link.follow(sent.downlink)
+        self.delivery.start()
         self.watch_silence()
 
     def stop(self) -> None:
         """End, on an unload or because the meter was removed."""
         super().stop()
+        self.delivery.stop()
         self.statistic.stop()
 
     def reconfigure(self) -> None:
@@ -65,36 +70,46 @@ class LorawanMeter(LorawanBase):
     def receive(self, arrival: Arrival) -> None:
         """Take an uplink, unless it is a copy or comes late."""
         state, uplink = self.state, arrival.uplink
-        if not state.freshness.accept(uplink, arrival.received):
+        if not (fresh := arrival.if_fresh(state.freshness)):
             state.route = state.route or uplink.route
             return
+        arrival = fresh
         if uplink.route != state.route:
             self.context.store.save_soon()
         state.route, state.rssi, state.snr = uplink.route, uplink.rssi, uplink.snr
         drift.note_uplink(state, arrival, self.controls.subtracted_offset)
+        self.delivery.note_uplink()
         if not arrival.telegram:
-            self._note_undecodable(uplink.payload)
+            self.unreadable.note(
+                Flaw.UNDECODABLE, f"{uplink.payload[:LONGEST_PAYLOAD].hex()}: {arrival.fault}"
+            )
+            return
+        self.unreadable.note_readable()
         # An uplink that names no meter does not show that the right one is back.
-        elif arrival.meter_id or not self.stranger:
+        if arrival.meter_id or not self.stranger:
             self._take(arrival)
 
     def as_stored(self) -> dict[str, Any]:
         """Plain JSON."""
-        own = {"module": self.state.as_stored(), "statistic": self.statistic.as_stored()}
-        return super().as_stored() | own
+        return super().as_stored() | {
+            "module": self.state.as_stored(),
+            "statistic": self.statistic.as_stored(),
+            "unreadable": self.unreadable.as_stored(),
+        }
 
     def restore(self, stored: Mapping[str, Any]) -> None:
         """The inverse of `as_stored`. Raises anything if the data is damaged."""
         super().restore(stored)
         self.state = ModuleState.from_stored(stored["module"])
         self.statistic.restore(stored["statistic"])
+        self.unreadable.restore(stored.get("unreadable"))
 
     def diagnostics(self) -> dict[str, Any]:
         """What a developer needs to see."""
         report = super().diagnostics()
         # The topic holds the user name.
         report["module"]["route"] = self.state.route and self.state.route.dialect
-        return report | {"undecodable": self.undecodable}
+        return report | {"undecodable": self.unreadable.count}
 
     def _take(self, arrival: Arrival) -> None:
         state, telegram, payload = self.state, arrival.telegram, arrival.uplink.payload
@@ -126,12 +141,6 @@ class LorawanMeter(LorawanBase):
             self.statistic.take(scheduled_readout(telegram, sent, self.controls.subtracted_offset))
         else:
             self.statistic.take(plain_readout(telegram, sent))
-
-    def _note_undecodable(self, payload: bytes) -> None:
-        level = logging.DEBUG if self.undecodable else logging.WARNING
-        _LOGGER.log(level, "%s sent what cannot be decoded: %s", self.subentry.title, payload.hex())
-        self.undecodable += 1
-        self.publish()
 
     def _start_new_meter(self) -> None:
         product = self.product

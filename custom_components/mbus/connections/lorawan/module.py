@@ -1,11 +1,12 @@
 """All that is known of the module itself, and goes when another takes its place."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any, NamedTuple, Self
 
 from ...links.lorawan import Downlink, Fate, Freshness, Route
+from ..meter import stored_time
 from .uplink_interval import UplinkInterval
 
 
@@ -37,8 +38,16 @@ class ModuleState:
     snr: float | None = None
     is_silent: bool = False
     sent: dict[str, Sent] = field(default_factory=dict)  # By command, the latest last.
+    overtaken: list[tuple[str, Sent]] = field(default_factory=list)  # That a server may retry.
+    last_news: datetime | None = None  # Of any of these downlinks.
+    uplinks_since_news: int = 0
     drift: Drift | None = None
     doubtful_uplinks: int = 0  # So many more may show the clock as it was before a command.
+
+    @property
+    def downlinks(self) -> list[Downlink]:
+        """All that are followed."""
+        return [sent.downlink for _, sent in (*self.overtaken, *self.sent.items())]
 
     def assumed(self, command: str) -> bool | int | str | None:
         """The value that was last sent, unless it is known not to have arrived."""
@@ -57,9 +66,10 @@ class ModuleState:
             "rssi": self.rssi,
             "snr": self.snr,
             "is_silent": self.is_silent,
-            "sent": [
-                [name, sent.value, sent.downlink.as_dict()] for name, sent in self.sent.items()
-            ],
+            "sent": _stored_commands(self.sent.items()),
+            "overtaken": _stored_commands(self.overtaken),
+            "last_news": self.last_news and self.last_news.isoformat(),
+            "uplinks_since_news": self.uplinks_since_news,
             "drift": drift and [drift.minutes, drift.time.isoformat(), drift.is_spent],
             "doubtful_uplinks": self.doubtful_uplinks,
         }
@@ -75,10 +85,10 @@ class ModuleState:
             rssi=_level(stored["rssi"]),
             snr=_level(stored["snr"]),
             is_silent=bool(stored["is_silent"]),
-            sent={
-                name: Sent(value, Downlink.from_dict(downlink))
-                for name, value, downlink in stored["sent"]
-            },
+            sent=dict(_commands(stored["sent"])),
+            overtaken=_commands(stored.get("overtaken", ())),
+            last_news=stored_time(stored.get("last_news")),
+            uplinks_since_news=int(stored.get("uplinks_since_news", 0)),
             doubtful_uplinks=int(stored["doubtful_uplinks"]),
         )
         state.interval.restore(stored["rhythm"])
@@ -86,6 +96,14 @@ class ModuleState:
             minutes, time, is_spent = stored["drift"]
             state.drift = Drift(int(minutes), datetime.fromisoformat(time), bool(is_spent))
         return state
+
+
+def _stored_commands(commands: Iterable[tuple[str, Sent]]) -> list[Any]:
+    return [[name, sent.value, sent.downlink.as_dict()] for name, sent in commands]
+
+
+def _commands(stored: Iterable[Any]) -> list[tuple[str, Sent]]:
+    return [(name, Sent(value, Downlink.from_dict(downlink))) for name, value, downlink in stored]
 
 
 def _level(stored: float | None) -> float | None:

@@ -1,15 +1,15 @@
-"""The MQTT messages of The Things Stack v3 and ChirpStack v4 and v3. No I/O."""
+"""The MQTT messages of The Things Stack v3, ChirpStack v4 and v3, and RAK's gateways. No I/O."""
 
 import base64
 import json
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from . import fields
 from .fields import find
-from .messages import Downlink, Fate, Report, Route, Uplink
+from .messages import Downlink, Fate, Flaw, Report, Route, Unreadable, Uplink
 
 LARGEST_MESSAGE = 64 * 1024
 DOWNLINK_PORT = 2
@@ -26,6 +26,7 @@ _WITH_FATES = {"/event/up": ("/event/+",), "/rx": ("/+",), "/up": ("/up", "/down
 # ChirpStack v4 opens an uplink with a UUID in field 1, and v3 with a number.
 _PROTOBUF_V4 = re.compile(rb"\x0a\x24[0-9a-f-]{36}")
 _PROTOBUF_V3 = b"\x08"
+_EUI_IN_TOPIC = re.compile("/device/([0-9A-Fa-f]{16})/")
 
 type _Body = dict[str, Any]
 type _Path = tuple[str, ...]
@@ -43,7 +44,8 @@ class ProtobufError(Exception):
 class Dialect:
     """Where one kind of server puts things."""
 
-    dev_eui: _Path  # Finding it there is what identifies the server.
+    dev_eui: _Path  # Finding it there is what identifies the server,
+    is_spoken: Callable[[_Body], bool] = lambda body: True  # together with this.
     time: str
     frame: _Path  # What holds the next five.
     port: str
@@ -55,6 +57,10 @@ class Dialect:
     is_uplink: Callable[[_Body], bool]
     report: Callable[[str, _Body], Report | None]
     command: Callable[[Downlink, str], _Body]
+    decode: Callable[[object], bytes | None] = fields.binary
+    encode: Callable[[bytes], str] = lambda payload: base64.b64encode(payload).decode()
+    confirms_queueing: bool = False  # It reports `QUEUED`, and drops a push in silence.
+    retries: bool = False  # It sends a lost downlink again, after all that were queued since.
 
 
 def _ids(*values: object) -> tuple[str, ...]:
@@ -62,6 +68,7 @@ def _ids(*values: object) -> tuple[str, ...]:
 
 
 _THINGS_STACK_FATES = {
+    "downlink_queued": Fate.QUEUED,
     "downlink_sent": Fate.SENT,
     "downlink_ack": Fate.ACKNOWLEDGED,
     "downlink_nack": Fate.FAILED,
@@ -73,9 +80,8 @@ def _things_stack_report(dev_eui: str, body: _Body) -> Report | None:
     for key, fate in _THINGS_STACK_FATES.items():
         if event := body.get(key):
             ids = fields.items(find(find(event, "downlink") or event, "correlation_ids"))
-            return Report(
-                dev_eui, fate, _ids(*ids), None, fields.text(find(event, "error", "name"))
-            )
+            reason = fields.text(find(event, "error", "name"))
+            return Report(dev_eui, fate, _ids(*ids), None, reason, key == "downlink_nack")
     return None
 
 
@@ -126,6 +132,22 @@ def _chirpstack_3_report(dev_eui: str, body: _Body) -> Report | None:
     return Report(dev_eui, fate, None, counter)
 
 
+_CHIRPSTACK_3 = Dialect(
+    dev_eui=("devEUI",),
+    time="publishedAt",
+    frame=(),
+    port="fPort",
+    frame_counter="fCnt",
+    payload="data",
+    gateways="rxInfo",
+    snr="loRaSNR",
+    routes={"/event/up": "/command/down", "/rx": "/tx"},
+    # Someone else's downlink command may have all the other fields.
+    is_uplink=lambda body: "data" in body and "fCnt" in body,
+    report=_chirpstack_3_report,
+    command=_chirpstack_3_command,
+)
+
 # The names are stored in routes.
 DIALECTS = {
     "things_stack_3": Dialect(
@@ -142,6 +164,8 @@ DIALECTS = {
         is_uplink=lambda body: "uplink_message" in body and not body.get("simulated"),
         report=_things_stack_report,
         command=_things_stack_command,
+        confirms_queueing=True,
+        retries=True,
     ),
     "chirpstack_4": Dialect(
         dev_eui=("deviceInfo", "devEui"),
@@ -157,21 +181,14 @@ DIALECTS = {
         report=_chirpstack_4_report,
         command=_chirpstack_4_command,
     ),
-    "chirpstack_3": Dialect(
-        dev_eui=("devEUI",),
-        time="publishedAt",
-        frame=(),
-        port="fPort",
-        frame_counter="fCnt",
-        payload="data",
-        gateways="rxInfo",
-        snr="loRaSNR",
-        routes={"/event/up": "/command/down", "/rx": "/tx"},
-        # Someone else's downlink command may have all the other fields.
-        is_uplink=lambda body: "data" in body and "fCnt" in body,
-        report=_chirpstack_3_report,
-        command=_chirpstack_3_command,
+    # RAK's gateways have ChirpStack 3 built in, and can be set to hex in both directions.
+    "rak_hex": replace(
+        _CHIRPSTACK_3,
+        is_spoken=lambda body: "hex" in str(body.get("data_encode")).lower(),
+        decode=fields.hexadecimal,
+        encode=lambda payload: payload.hex().upper(),
     ),
+    "chirpstack_3": _CHIRPSTACK_3,
 }
 
 
@@ -185,12 +202,23 @@ def topics_for(topic: str | None) -> tuple[str, ...]:
     return (topic,)
 
 
-def parse(topic: str, message: bytes, retained: bool) -> Uplink | Report | None:
-    """What a message says, or None if it is not for us.
+def parse(
+    topic: str,
+    message: bytes,
+    retained: bool,
+    on_unreadable: Callable[[Unreadable], None] = lambda unreadable: None,
+) -> Uplink | Report | None:
+    """What a message says, or None if it is not for us or cannot be read.
 
     Raises `OversizeError` or `ProtobufError`.
     """
+
+    def refuse(flaw: Flaw) -> None:
+        if unreadable := _by_topic(flaw, topic):
+            on_unreadable(unreadable)
+
     if len(message) > LARGEST_MESSAGE:
+        refuse(Flaw.TOO_LONG)
         raise OversizeError
     if _PROTOBUF_V4.match(message) or (
         message.startswith(_PROTOBUF_V3) and topic.endswith(("/event/up", "/rx"))
@@ -199,20 +227,28 @@ def parse(topic: str, message: bytes, retained: bool) -> Uplink | Report | None:
     try:
         body = json.loads(message)
     except ValueError, RecursionError:
+        if message:  # An empty one deletes what was retained.
+            refuse(Flaw.NOT_JSON)
         return None
     for name, dialect in DIALECTS.items():
-        if dev_eui := fields.eui(find(body, *dialect.dev_eui)):
-            if dialect.is_uplink(body):
-                return _uplink(dialect, dev_eui, body, retained, _route(dev_eui, name, topic))
+        if not ((dev_eui := fields.eui(find(body, *dialect.dev_eui))) and dialect.is_spoken(body)):
+            continue
+        if not dialect.is_uplink(body):
             # A retained report is about some earlier downlink.
             return None if retained else dialect.report(dev_eui, body)
+        uplink = _uplink(dialect, dev_eui, body, retained, _route(dev_eui, name, topic))
+        if not isinstance(uplink, Flaw):
+            return uplink
+        on_unreadable(Unreadable(uplink, dev_eui))
+        return None
+    refuse(Flaw.UNKNOWN_LAYOUT)
     return None
 
 
 def command(route: Route, downlink: Downlink, payload: bytes) -> bytes:
     """The message that makes a server queue a downlink."""
-    body = DIALECTS[route.dialect].command(downlink, base64.b64encode(payload).decode())
-    return json.dumps(body).encode()
+    dialect = DIALECTS[route.dialect]
+    return json.dumps(dialect.command(downlink, dialect.encode(payload))).encode()
 
 
 def _route(dev_eui: str, dialect: str, topic: str) -> Route | None:
@@ -222,24 +258,38 @@ def _route(dev_eui: str, dialect: str, topic: str) -> Route | None:
     return None
 
 
+def _by_topic(flaw: Flaw, topic: str) -> Unreadable | None:
+    """Whose message it was, by its topic alone. None if that is not one of uplinks."""
+    topics = tuple(route.topic for name in DIALECTS if (route := _route("", name, topic)))
+    named = _EUI_IN_TOPIC.search(topic)
+    return Unreadable(flaw, named[1].upper() if named else None, topics) if topics else None
+
+
 def _uplink(
     dialect: Dialect, dev_eui: str, body: _Body, retained: bool, route: Route | None
-) -> Uplink | None:
+) -> Uplink | Flaw | None:
     frame = find(body, *dialect.frame)
     if not isinstance(frame, dict):
+        return Flaw.UNKNOWN_LAYOUT
+    # Zeros are left out.
+    port = fields.counter(frame.get(dialect.port, 0))
+    frame_counter = fields.counter(frame.get(dialect.frame_counter, 0))
+    if port == 0 or not frame.get(dialect.payload):  # The network's own frames.
         return None
-    port = fields.counter(frame.get(dialect.port))
-    frame_counter = fields.counter(frame.get(dialect.frame_counter, 0))  # Zero is left out.
-    payload = fields.binary(frame.get(dialect.payload))
-    if not port or not payload or frame_counter is None:  # Port 0 is the network's own.
-        return None
-    rssi, snr = fields.best_signal(frame.get(dialect.gateways), dialect.snr)
+    if port is None or frame_counter is None:
+        return Flaw.UNKNOWN_LAYOUT
+    if not (payload := dialect.decode(frame[dialect.payload])):
+        return Flaw.UNKNOWN_CODING
+    gateways = fields.items(frame.get(dialect.gateways))
+    rssi, snr = fields.best_signal(gateways, dialect.snr)
+    # ChirpStack 4's `time` is some gateway's. Newer versions add their own to each gateway.
+    times = (*(find(gateway, "nsTime") for gateway in gateways), body.get(dialect.time))
     return Uplink(
         dev_eui=dev_eui,
         port=port,
         frame_counter=frame_counter,
         payload=payload,
-        time=fields.moment(body.get(dialect.time)),
+        time=next(filter(None, map(fields.moment, times)), None),
         rssi=rssi,
         snr=snr,
         retained=retained,

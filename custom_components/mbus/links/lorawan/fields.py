@@ -44,6 +44,14 @@ def binary(value: object) -> bytes | None:
         return None
 
 
+def hexadecimal(value: object) -> bytes | None:
+    """Bytes from hex."""
+    try:
+        return bytes.fromhex(value) if isinstance(value, str) else None
+    except ValueError:
+        return None
+
+
 def eui(value: object) -> str | None:
     """An EUI in upper-case hex, from hex or base64."""
     if isinstance(value, str) and _HEX_EUI.fullmatch(value):

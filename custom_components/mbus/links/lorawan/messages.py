@@ -34,13 +34,32 @@ class Uplink:
 
     dev_eui: str  # Sixteen upper-case hex digits.
     port: int
-    frame_counter: int
+    frame_counter: int | None  # Home Assistant's own servers do not tell it.
     payload: bytes
     time: datetime | None  # When the server received it, in UTC.
     rssi: float | None  # The best of all gateways, as is `snr`.
     snr: float | None
     retained: bool
     route: Route | None  # None if the topic does not tell where downlinks go.
+
+
+class Flaw(StrEnum):
+    """Why a device's message cannot be read. The values are translation keys."""
+
+    TOO_LONG = "message_too_long"
+    NOT_JSON = "message_not_json"
+    UNKNOWN_LAYOUT = "message_layout_unknown"
+    UNKNOWN_CODING = "message_coding_unknown"
+    OTHER_PORT = "message_on_other_port"
+    UNDECODABLE = "message_undecodable"
+
+
+class Unreadable(NamedTuple):
+    """A message that should have been an uplink. Either of the last two tells whose it is."""
+
+    flaw: Flaw
+    dev_eui: str | None
+    downlink_topics: tuple[str, ...] = ()  # What the topic of its sender's route may be.
 
 
 class Fate(StrEnum):
@@ -61,6 +80,7 @@ class Report:
     ids: tuple[str, ...] | None  # None from a server that knows no ids.
     frame_counter: int | None = None
     reason: str | None = None
+    is_retried: bool = False  # It failed, and the server has put it at the back of its queue.
 
 
 @dataclass(slots=True)
@@ -71,8 +91,19 @@ class Downlink:
     dev_eui: str
     confirmed: bool  # If not, `SENT` is as far as it gets.
     fate: Fate = Fate.QUEUED
-    reason: str | None = None  # Why it failed, in the server's words.
+    reason: str | None = None  # Why it failed, in the server's words or as one of ours.
     frame_counter: int | None = None
+    is_retried: bool = False
+
+    @property
+    def is_waiting(self) -> bool:
+        """Whether it is in the server's queue."""
+        return self.fate is Fate.QUEUED or self.is_retried
+
+    @property
+    def is_open(self) -> bool:
+        """Whether more is to be heard of it."""
+        return self.is_waiting or (self.confirmed and self.fate is Fate.SENT)
 
     def as_dict(self) -> dict[str, Any]:
         """Plain JSON."""
@@ -83,6 +114,7 @@ class Downlink:
             "fate": self.fate.value,
             "reason": self.reason,
             "frame_counter": self.frame_counter,
+            "is_retried": self.is_retried,
         }
 
     @classmethod
@@ -95,4 +127,5 @@ class Downlink:
             fate=Fate(stored["fate"]),
             reason=stored["reason"],
             frame_counter=stored["frame_counter"],
+            is_retried=bool(stored.get("is_retried")),
         )
