@@ -4,7 +4,7 @@ from typing import Any
 
 from homeassistant.components.diagnostics import async_redact_data
 from homeassistant.config_entries import ConfigEntryState
-from homeassistant.const import CONF_DEVICE, CONF_PASSWORD, CONF_USERNAME
+from homeassistant.const import CONF_DEVICE, CONF_HOST, CONF_PASSWORD, CONF_USERNAME
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.device_registry import DeviceEntry
 
@@ -12,7 +12,8 @@ from .connections.hub import MBusConfigEntry
 from .const import CONF_IDENTITY, CONF_KEY, DOMAIN
 
 # A port's URL may hold a key, and the connection's name gives the rest of it.
-_SECRETS = {CONF_DEVICE, CONF_KEY, CONF_PASSWORD, CONF_USERNAME}
+# A broker's host says where somebody lives, and a topic may hold the user name.
+_SECRETS = {CONF_DEVICE, CONF_HOST, CONF_KEY, CONF_PASSWORD, CONF_USERNAME, "topic"}
 
 
 async def async_get_config_entry_diagnostics(
