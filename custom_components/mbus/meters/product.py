@@ -7,6 +7,7 @@ from typing import NamedTuple
 from ..protocol.address import Address
 from ..protocol.envelope import Envelope
 from ..protocol.telegram import Telegram
+from .table import NO_ROWS, Table
 
 
 class Flag(NamedTuple):
@@ -33,6 +34,7 @@ STATUS_FLAGS = (
     Flag("permanent_error", 0x08, is_detail=True),
     Flag("temporary_error", 0x10, is_detail=True),
 )
+USUAL_FLAGS = (*STATUS_FLAGS, Flag("problem", -1, "error_flags"))  # Any bit of the error record.
 SIGN_ON_REFUSED = "sign_on_refused"
 
 
@@ -110,9 +112,12 @@ class Product:
     # The makers' letters under which to try `matches`.
     manufacturers: tuple[str, ...] = ()
     matches: Callable[[Telegram], bool] = lambda _: False
-    interpret: Callable[[Telegram], None] = lambda _: None
+    meanings: Table = NO_ROWS
+    interpret: Callable[[Telegram], None] = lambda _: None  # For what a table cannot say.
+    months: range = range(0)  # The storage numbers of undated months' ends, newest first.
+    adds_rates: bool = True  # False where the sum of its rates may not be its total.
     medium: int | None = None  # Where the medium byte misleads.
-    flags: tuple[Flag, ...] = STATUS_FLAGS
+    flags: tuple[Flag, ...] = USUAL_FLAGS
     # Whether a telegram holds all that the meter now sends, so that any other reading is gone.
     is_complete: Callable[[Telegram], bool] = lambda _: False
 
