@@ -1,11 +1,13 @@
 """Readings."""
 
+from datetime import datetime
 from typing import Any
 
 from homeassistant.components.sensor import SensorEntity
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
+from homeassistant.util import dt as dt_util
 
 from .connections.hub import MBusConfigEntry
 from .const import DOMAIN
@@ -31,6 +33,13 @@ class MBusSensor(MBusEntity, SensorEntity):
     def native_value(self) -> Any:
         """The value, if it is known."""
         return self.entity_description.value()
+
+    @property
+    def last_reset(self) -> datetime | None:
+        """When a total that starts from zero in each billing period last did so."""
+        reading = self.entity_description.reading
+        restarted = reading.total.restarted if reading and reading.total else None
+        return dt_util.utc_from_timestamp(restarted) if restarted else None
 
     async def async_added_to_hass(self) -> None:
         """Take back a total's offset, if the store has lost it."""

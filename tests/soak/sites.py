@@ -35,7 +35,7 @@ class Site:
 
     def is_connected(self):
         hub = getattr(self.entry, "runtime_data", None)
-        return hub and hub.is_started and hub.link.is_open and hub.is_connected
+        return hub and hub.context.is_started and hub.link.is_open and hub.context.is_connected
 
     async def unplug(self):
         self.is_plugged = False

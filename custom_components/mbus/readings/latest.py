@@ -7,12 +7,15 @@ from typing import Any, NamedTuple, Self
 
 from homeassistant.const import MAX_LENGTH_STATE_STATE
 
-from ..history.guard import Point, Total
+from ..history.guard import Total
+from ..history.steps import Point, Rule
+from ..history.stored_total import restore_total, store_total
 from ..history.units import convert
 from ..protocol.meaning import ERROR, INSTANTANEOUS, Meaning
 from ..protocol.records import Record
 from ..protocol.values import Kind, Value
 from . import quantities
+from .rules import rule
 from .secrets import is_secret
 from .stored_meaning import restore_meaning, store_meaning
 
@@ -62,10 +65,14 @@ class Reading:
             self.value = self._in_own_unit(record.value, record.meaning)
         elif (number := self._in_own_unit(record.value, record.meaning)) is not None:
             step = self._in_own_unit(float(record.meaning.scale), record.meaning) or 0
-            self.total = self.total or Total([Point(number, now, self._lost_offset)], now)
-            self.total.take(number, now, quantities.rule(self.meaning, medium, step))
-            if not self.total.suspects:  # After a power cut, the stored value may be behind.
-                self.value = self.total.value
+            self._count(number, now, rule(self.meaning, medium, step))
+
+    def _count(self, number: float, now: float, rule: Rule) -> None:
+        if not self.total:
+            self.total = Total.starting_at(Point(number, now, self._lost_offset))
+        elif not self.total.take(number, now, rule):
+            return  # After a power cut, the stored value may be behind, and stays unknown.
+        self.value = self.total.value
 
     def spare(self) -> dict[str, Any] | None:
         """What must survive the loss of the store, or the history would book a step."""
@@ -95,14 +102,14 @@ class Reading:
             "value": self.value,
             "is_text": self.is_text,
             "is_present": self.is_present,
-            "total": self.total and self.total.as_dict(),
+            "total": self.total and store_total(self.total),
         }
 
     @classmethod
     def from_dict(cls, stored: dict[str, Any]) -> Self:
         """The inverse of `as_dict`."""
         meaning = restore_meaning(stored["meaning"])
-        total = Total.from_dict(stored["total"]) if stored["total"] else None
+        total = restore_total(stored["total"]) if stored["total"] else None
         value = stored["value"]
         if not isinstance(value, (str if stored["is_text"] else int | float) | None):
             raise TypeError(f"the value of {meaning.key} is of the wrong type")

@@ -30,6 +30,7 @@ async def test_a_new_meter_shows_zero_and_a_jump_after_an_outage_is_booked(histo
     site = await install(module := CMi4110(meter=standing_at(0)))
     await book(history, site, module, 0)
     assert home.state(ENERGY) == "0"
+    assert await book(history, site, module, 2) == [2]
     assert await book(history, site, module, 1900, minutes=7 * 24 * 60) == [1900]
 
 
