@@ -8,6 +8,7 @@ DOMAIN = "mbus"
 FLOW_TIMEOUT = 180
 ENTITY_TIMEOUT = 60
 POLL_INTERVAL = 0.25
+DASHBOARD_STEP = "show_in_dashboard"
 _ENTRIES = "/api/config/config_entries"
 
 
@@ -40,6 +41,7 @@ class Client:
 
         One answer a step: an option for a menu, a dict for a form. A form's other fields keep
         what it shows, so `{}` just presses Submit. Progress steps are waited for and take none.
+        The dashboard's step is passed with nothing ticked, unless an answer is left for it.
         """
         step = await self._run_flow(f"{_ENTRIES}/flow", DOMAIN, answers)
         return step["result"]["entry_id"]
@@ -85,6 +87,8 @@ class Client:
                 if step["type"] == "progress":
                     await _progressed(events, step)
                     step = await self.request("GET", path)
+                elif step.get("step_id") == DASHBOARD_STEP and not answers:
+                    step = await self.request("POST", path, json=_nothing_ticked(step))
                 elif step["type"] == "abort" or step.get("errors") or not answers:
                     raise DemoError(f"The flow stopped at {step}")
                 else:
@@ -122,6 +126,10 @@ async def _progressed(events, step):
                 pass
     except TimeoutError:
         raise DemoError(f"The flow never got past {step['progress_action']}") from None
+
+
+def _nothing_ticked(step):
+    return {field["name"]: type(field["default"])() for field in step["data_schema"]}
 
 
 def _input(step, answer):

@@ -1,0 +1,106 @@
+"""Carrying out what the person asked for in the dashboard step, once the sensors exist.
+
+A radio meter may first be heard days later, so a wish is stored with its meter until then.
+"""
+
+import logging
+from collections.abc import Coroutine, Mapping
+from enum import StrEnum
+from typing import Any
+
+from homeassistant.core import CoreState, callback
+
+from ..history import dashboard
+from ..history.dashboard import DashboardError, Source
+from ..history.recorder import is_recording
+from .dashboard_source import is_shown, sensor_names, source_of
+from .meter import Meter
+from .past_import import async_import_past, pasts_of
+
+_LOGGER = logging.getLogger(__name__)
+
+# In a subentry's data. The first may also be in an entry's options, for its first meter.
+CONF_DASHBOARD = "dashboard"
+CONF_IMPORT_HISTORY = "import_history"
+_NOT_SHOWN = "not_in_dashboard"
+
+
+class Role(StrEnum):
+    """What a meter is to be in the dashboard. Its values are stored."""
+
+    ONLY = "only"  # The home's one source of its kind: it stays out if another has come first.
+    HOME = "home"
+    DEVICE = "device"
+
+
+class Wishes:
+    """Those of one meter."""
+
+    def __init__(self, meter: Meter) -> None:
+        self._meter = meter
+
+    @callback
+    def follow(self) -> None:
+        """Called whenever the meter shows something new."""
+        meter = self._meter
+        stored = {*meter.subentry.data, *meter.context.entry.options}
+        if stored & {CONF_DASHBOARD, CONF_IMPORT_HISTORY}:
+            # Not at once: dropping a wish changes the subentry, and the meter follows that.
+            meter.hass.loop.call_soon(self._carry_out)
+
+    def _carry_out(self) -> None:
+        meter = self._meter
+        if not self._is_ready():
+            return
+        if (source := source_of(meter)) and (role := self._take(CONF_DASHBOARD)):
+            self._begin(self._show(source, role))
+        # A meter may send its stored values in only one of several telegrams.
+        has_told_all = len(meter.telegrams) == meter.telegrams.maxlen or pasts_of(meter)
+        if has_told_all and self._take(CONF_IMPORT_HISTORY) and is_recording(meter.hass):
+            self._begin(async_import_past(meter))
+
+    def _is_ready(self) -> bool:
+        """A scan brings only the first part of a long answer, which may lack export or power."""
+        meter = self._meter
+        is_partial = len(meter.telegrams) == 1 and meter.telegrams[0].more_follows
+        return meter.is_running and meter.context.is_started and not is_partial
+
+    def _take(self, key: str) -> Any:
+        """A wish, which is then stored no longer. None if there is none."""
+        meter = self._meter
+        entries, entry = meter.hass.config_entries, meter.context.entry
+        if wish := meter.subentry.data.get(key):
+            data = _without(meter.subentry.data, key)
+            entries.async_update_subentry(entry, meter.subentry, data=data)
+        elif wish := entry.options.get(key):
+            entries.async_update_entry(entry, options=_without(entry.options, key))
+        return wish
+
+    def _begin(self, work: Coroutine[Any, Any, object]) -> None:
+        """Not as the entry's task: a reload must not cancel what is no longer stored."""
+        hass, name = self._meter.hass, f"M-Bus wish of {self._meter.identity}"
+        # Home Assistant's start waits for an ordinary task, and the recorder for that start.
+        if hass.state is CoreState.running:
+            hass.async_create_task(work, name)
+        else:
+            hass.async_create_background_task(work, name)
+
+    async def _show(self, source: Source, role: str) -> None:
+        meter = self._meter
+        try:
+            shown = await dashboard.async_read(meter.hass)
+            if is_shown(meter, source, shown):
+                return
+            is_taken = role == Role.ONLY and source.kind in shown.kinds
+            if shown.takes(source.kind) and not is_taken:
+                await dashboard.async_add(meter.hass, source, is_device=role == Role.DEVICE)
+                meter.issues.clear(_NOT_SHOWN)
+                return
+        except DashboardError as error:
+            _LOGGER.warning("The energy dashboard's settings cannot be changed: %s", error)
+        if meter.is_running:
+            meter.issues.report(_NOT_SHOWN, sensors=sensor_names(meter, source))
+
+
+def _without(stored: Mapping[str, Any], key: str) -> dict[str, Any]:
+    return {name: value for name, value in stored.items() if name != key}

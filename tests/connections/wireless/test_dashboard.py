@@ -1,0 +1,45 @@
+"""A radio meter may be added long before it is heard."""
+
+from homeassistant.components.energy.data import ENERGY_SOURCE_SCHEMA
+
+from tests.simulator.radio import Transmitter
+
+from .conftest import TITLE, VOLUME
+
+SOURCE = {"type": "water", "stat_energy_from": VOLUME}
+
+
+async def add_unheard(home, radio, meter_id="20000001"):
+    dialog = await home.add_meter(radio.entry, {"meter": meter_id}, {})
+    assert dialog.step["step_id"] == "show_in_dashboard"
+    return await dialog.answer({})
+
+
+async def test_a_heard_meter_is_shown_at_once(energy, home, radio):
+    await radio.send(Transmitter())
+    dialog = await home.add_meter(radio.entry, {"meter": "20000001"}, {})
+
+    assert energy.shown() == [SOURCE]
+    assert "**123.456 m³**" in dialog.step["description_placeholders"]["meters"]
+
+
+async def test_the_wish_outlives_a_restart_and_holds_the_place(energy, home, radio):
+    dialog = await add_unheard(home, radio)
+    assert "no reading yet" in dialog.step["description_placeholders"]["meters"]
+    await add_unheard(home, radio, "20000002")
+    await home.restart(radio.entry)
+    await home.clock.run(3)
+    assert energy.shown() == []
+
+    await radio.send(Transmitter("20000002"), Transmitter())
+    assert (energy.shown(), home.issues()) == ([SOURCE], {})
+
+
+async def test_it_does_not_count_beside_a_source_that_came_meanwhile(energy, home, radio):
+    await add_unheard(home, radio)
+    theirs = {"type": "water", "stat_energy_from": "sensor.theirs"}
+    await energy.manager.async_update({"energy_sources": ENERGY_SOURCE_SCHEMA([theirs])})
+
+    await radio.send(Transmitter())
+    assert energy.shown() == [theirs]
+    assert home.issues()["not_in_dashboard"].translation_placeholders["title"] == TITLE
