@@ -17,6 +17,17 @@ decode:
         text:
           type: password
 
+import_history:
+  fields:
+    device_id:
+      required: true
+      selector:
+        device:
+          entity:
+            - integration: mbus
+              domain: sensor
+              device_class: [energy, gas, water, volume]
+
 set_primary_address:
   fields:
     device_id:
