@@ -5,6 +5,7 @@ from homeassistant.setup import async_setup_component
 from hypothesis import HealthCheck, settings
 
 from tests.clock import moved_clock
+from tests.energy import Energy
 from tests.kit import DOMAIN, History, Home
 
 logging.getLogger("sqlalchemy.engine").setLevel(logging.WARNING)
@@ -41,3 +42,9 @@ async def history(recorder_mock, home):
     """Must be a test's first fixture: the recorder is set up before Home Assistant."""
     assert await async_setup_component(home.hass, "sensor", {})
     return History(home)
+
+
+@pytest.fixture
+async def energy(history, home):
+    """The energy dashboard, and with it the last step of adding meters. Comes first, too."""
+    return await Energy.start(home)

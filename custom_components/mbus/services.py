@@ -3,13 +3,19 @@
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.service import async_register_admin_service
 
-from .connections import decode_action
+from .connections import decode_action, past_import
 from .connections.lorawan import actions as lorawan
 from .connections.wired import actions as wired
 from .connections.wireless import actions as wireless
 from .const import DOMAIN
 
-ACTIONS = (*decode_action.ACTIONS, *wired.ACTIONS, *wireless.ACTIONS, *lorawan.ACTIONS)
+ACTIONS = (
+    *decode_action.ACTIONS,
+    *past_import.ACTIONS,
+    *wired.ACTIONS,
+    *wireless.ACTIONS,
+    *lorawan.ACTIONS,
+)
 
 
 def async_register_actions(hass: HomeAssistant) -> None:

@@ -15,6 +15,7 @@ from ..links.link import Link
 from .errors import translated
 from .meter import Meter
 from .storage import HubStore
+from .wishes import Wishes
 
 _LOGGER = logging.getLogger(__name__)
 
@@ -93,6 +94,7 @@ class Hub[L: Link = Any, M: Meter = Any](ABC):
                 if key in states and not _try_restore(meter.restore, states[key], subentry.title):
                     meter = self._make_meter(subentry)
                 self.meters[key] = meter
+                meter.async_add_listener(Wishes(meter).follow)
                 meter.start()
             elif before != configured:
                 self.meters[key].reconfigure()

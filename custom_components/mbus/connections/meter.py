@@ -33,6 +33,7 @@ from .stored_secrets import forget_secrets
 _LOGGER = logging.getLogger(__name__)
 
 KEPT_TELEGRAMS = 16
+KEPT_LAYOUTS = 4
 OTHER_METER = "other_meter"
 
 
@@ -89,6 +90,7 @@ class Meter(Coordinator):
         self.last_seen: datetime | None = None
         self.stranger: Telegram | None = None  # From another meter in this one's place.
         self.raw_telegrams: deque[bytes] = deque(maxlen=KEPT_TELEGRAMS)
+        self.telegrams: deque[Telegram] = deque(maxlen=KEPT_LAYOUTS)  # For their stored values.
         self._replacements: int = subentry.data.get(CONF_REPLACEMENTS, 0)
         self._facts: dict[str, Any] = {}
         self._being_corrected: set[str] = set()  # Keys that have no sensor for the moment.
@@ -97,6 +99,16 @@ class Meter(Coordinator):
     def is_available(self) -> bool:
         """Whether its values can be trusted to be recent."""
         return super().is_available and not self.stranger
+
+    @property
+    def recommended_statistic(self) -> str | None:
+        """One that suits the energy dashboard better than the sensor of its total."""
+        return None
+
+    @property
+    def cost_statistic(self) -> str | None:
+        """The cost that goes with that."""
+        return None
 
     def start(self) -> None:
         """Begin, after any `restore`."""
@@ -152,6 +164,7 @@ class Meter(Coordinator):
         else:
             self.issues.clear(OTHER_METER)
             self.last_seen = at or dt_util.utcnow()
+            self.telegrams.append(telegram)
             self._learn(telegram)
             if telegram.product == self.product.key:  # Or its keys are not the product's.
                 self._correct_readings(telegram)
@@ -196,6 +209,7 @@ class Meter(Coordinator):
 
     def _start_new_meter(self) -> None:
         self.readings.start_new_meter()
+        self.telegrams.clear()
         self.flags = {}
         self.product = STANDARD
         self.meter_id = self.stranger = None
