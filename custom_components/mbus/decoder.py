@@ -6,6 +6,7 @@ from typing import Any
 from .meters import recognise
 from .meters.apply import apply_product
 from .meters.cmi41xx import decode_uplink
+from .meters.compact_layouts import BUILT_IN
 from .meters.radio import listed_address, read_telegram
 from .protocol.address import Address
 from .protocol.compact import Layouts
@@ -29,7 +30,7 @@ class Decoder:
 
     def __init__(self, layouts: object = None) -> None:
         """`layouts` is what an earlier decoder's `layouts` gave. Damaged parts are ignored."""
-        self._layouts = Layouts(layouts)
+        self._layouts = Layouts(layouts, BUILT_IN)
 
     @property
     def layouts(self) -> dict[str, Any]:

@@ -78,10 +78,10 @@ def apator_162(fields, *, opening=0x0F, key=ZERO_KEY, damage=0):
     return Transmitter(maker="APA", version=5, key=key).wrap(body + check.to_bytes(2))
 
 
-def apator_na1(count, exponent=0, *, key=ZERO_KEY, access=7):
+def apator_na1(count, exponent=0, *, key=ZERO_KEY, access=7, alarms=0):
     address = link_address("APA", "04000001", 0x14, 7)
     plain = bytes([0x2F, exponent << 4 | count & 15]) + little(count >> 4, 3) + b"\x55" * 8
-    block = encrypt_cbc(key, address + bytes([access]) * 8, plain + b"\x00\x00\x80")
+    block = encrypt_cbc(key, address + bytes([access]) * 8, plain + bytes([0, alarms, 0x80]))
     return framed(address, bytes([0xA0, access, 1]) + block)
 
 
@@ -103,7 +103,7 @@ def walk_by(kind="C1 13", *, medium=7, total="48200000", key=None, converter=Fal
     )
     secret += date("", 2026, 1, 31) + bytes.fromhex("20200000") + b"\x00\x80" * 12 + b"\x2f"
     if key:
-        secret = encrypt_cbc(key, link + b"\x09" * 8, secret)
+        secret = encrypt_cbc(key, meter + b"\x09" * 8, secret)
     named = b"\x07\x79" + meter[2:6] + meter[:2] + meter[6:] if converter else b""
     block = bytes.fromhex(start) + bytes([9, 0, 0x35 if key else 0]) + secret
     return framed(link, b"\x78" + named + b"\x0d\xff\x5f\x35" + block + integer("02 FD17", 0))

@@ -11,7 +11,7 @@ def test_a_real_is_in_kwh_and_leaves_the_plain_key_to_the_exact_total():
         "energy_rounded": 1.5,
         "energy": 1.5,
         "power": 1.5,
-        "energy_maker_ff09_rounded": 0.5,
+        "energy_rounded_export": 0.5,
     }
 
 

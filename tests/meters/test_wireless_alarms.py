@@ -15,25 +15,27 @@ def sent(maker, *records, **options):
 @pytest.mark.parametrize("name", KamstrupWater.ALARMS)
 def test_kamstrup_water(name):
     meter = KamstrupWater()
-    assert decode(meter.full(), KEY).flags == dict.fromkeys(meter.ALARMS, False)
+    assert decode(meter.full(), KEY).flags == dict.fromkeys((*meter.ALARMS, "problem"), False)
 
     meter.alarms = {name}
-    assert raised(meter.full(), KEY) == {name}
+    assert raised(meter.full(), KEY) == {name, "problem"}
 
 
 @pytest.mark.parametrize(
     ("header", "medium", "code", "names"),
     [
         ("02 FF20", 0x16, 0xFFF0, set()),  # These bits are durations.
-        ("04 FF23", 0x16, 0x00F, {"dry", "reverse_flow", "leak", "burst"}),
-        ("04 FF23", 0x16, 0x010, {"tamper"}),
-        ("04 FF23", 0x16, 0x020, {"power_low"}),
-        ("04 FF23", 0x16, 0x040, {"frost"}),
-        ("04 FF23", 0x16, 0x280, {"high_flow", "no_consumption"}),
+        ("04 FF23", 0x16, 0x00F, {"problem", "dry", "reverse_flow", "leak", "burst"}),
+        ("04 FF23", 0x16, 0x010, {"problem", "tamper"}),
+        ("04 FF23", 0x16, 0x020, {"problem", "power_low"}),
+        ("04 FF23", 0x16, 0x040, {"problem", "frost"}),
+        ("04 FF23", 0x16, 0x280, {"problem", "high_flow", "no_consumption"}),
         ("02 FF22", 0x04, 0x000, set()),
         ("02 FF22", 0x04, 0x002, {"problem", "power_low"}),
         ("04 FF22", 0x0C, 0x200, {"problem", "reverse_flow"}),
         ("04 FF22", 0x0C, 0x088, {"problem", "flow_sensor_open", "sensors_swapped"}),
+        ("04 FF22", 0x04, 1 << 30, {"problem", "leak"}),
+        ("04 FF22", 0x04, 1 << 28, {"problem", "burst"}),
         ("02 FF20", 0x02, 0x00F, set()),  # An electricity meter does not leak.
     ],
 )
@@ -81,12 +83,12 @@ def test_placeholders_for_a_temperature_are_no_value():
 @pytest.mark.parametrize(
     ("tail", "extra", "names"),
     [
-        ("05 0B 01000000", {"backflow": 0.001}, set()),
-        ("03 0B 00000000", {}, set()),
-        ("03 0B 00248425", {}, {"past_tamper"}),
+        ("05 0B 01000000", {"backflow": 0.001, "battery_voltage": 3.2}, set()),
+        ("03 0B 00000000", {"battery_voltage": 3.2}, set()),
+        ("03 0F 00248425", {"battery_voltage": 3.7}, {"past_tamper"}),
         (
             "95 0A 240425 07000000" + "00" * 36,
-            {"leak_date": "2024-04-25", "backflow": 0.007},
+            {"leak_date": "2024-04-25", "backflow": 0.007, "battery_voltage": 3.05},
             {"past_leak"},
         ),
         ("95 0A 240425 07000000", {}, set()),  # Shorter than it announces.

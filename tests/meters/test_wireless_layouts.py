@@ -36,6 +36,7 @@ EITN = {
     "hca": 12,
     "hca_storage_1": 89,
     "date": "2026-03-04",
+    "tamper_date": "2019-08-28",
     "temperature_average": 21.25,
     "temperature_average_storage_1": 19.5,
 }
@@ -58,6 +59,14 @@ READINGS = {
         techem_periods(0x27, 0xC3, 13_112, 9826, 3),
         {"energy": 22.938, "energy_storage_1": 13.112, "period_energy": 9.826, **BILLED},
     ),
+    "Techem heat, version 17": (
+        techem_periods(0x17, 0x43, 1000, 50, 3),
+        {"energy": 1050, "energy_storage_1": 1000, "period_energy": 50, **BILLED},
+    ),
+    "Techem water, version 52": (
+        techem(0x52, 0x62, b"\x06" + packed(2025, 12, 31) + bytes.fromhex("6400 100C 0500")),
+        {"volume": 10.5, "volume_storage_1": 10, "period_volume": 0.5, **BILLED},
+    ),
     "Techem with empty registers": (
         techem(0x74, 0x72, bytes.fromhex("06 0000 FFFF 0000 0100")),
         {"volume": None, "volume_storage_1": None, "date_storage_1": None, "period_volume": 0.1},
@@ -72,8 +81,12 @@ READINGS = {
     ),
     "Apator 16-2, unknown tag after the total": (apator_162(TOTAL + "EE"), {"volume": 3.843}),
     "Apator 16-2, opening 80": (apator_162(TOTAL, opening=0x80, damage=1), {"volume": 3.843}),
-    "Apator NA-1": (apator_na1(689_403), {"volume": 689.403}),
-    "Apator NA-1, large": (apator_na1(2_000_001, 1), {"volume": 20_000.01}),
+    "Apator NA-1": (apator_na1(689_403), {"volume": 689.403, "error_flags": 0x8000}),
+    "Apator NA-1, large": (apator_na1(2_000_001, 1), {"volume": 20_000.01, "error_flags": 0x8000}),
+    "Apator NA-1, large and leaking": (
+        apator_na1(2_000_001, alarms=0x08),
+        {"volume": 2000.001, "error_flags": 0x8008},
+    ),
     "Apator 08": (apator_thirds(3, 3, 2_614_713), {"volume": 871.571}),
     "Apator 17-2": (apator_thirds(4, 0x11, 21_534), {"volume": 7178}),
     "Apator E-ITN": (apator_eitn(), EITN),
@@ -87,6 +100,9 @@ READINGS = {
 NO_READING = {
     "Techem, unknown version": techem_periods(0x75, 0x72, 89, 49),
     "Techem, unknown type": techem_periods(0x74, 0x73, 89, 49),
+    "Techem heat 17, no billing date": techem(0x17, 0x43, bytes(12)),
+    "Techem heat 17, unit unknown": techem_periods(0x17, 0x04, 1000, 50, 3),
+    "Techem water 52, no present date": techem_periods(0x52, 0x62, 100, 5),
     "Techem heat, cut": cut(techem_periods(0x39, 0x43, 1, 2, 3), 20),
     "Techem water 50, cut": techem(0x50, 0x62, bytes(6)),
     "Techem allocator, cut": cut(techem_periods(0x69, 0x80, 1, 2), 19),
@@ -125,6 +141,21 @@ def test_techem_total_runs_on_over_the_billing_date():
     before, after = techem_periods(0x74, 0x72, 89, 49), techem_periods(0x74, 0x72, 138, 0)
 
     assert values(before)["volume"] == values(after)["volume"] == 13.8
+
+
+@pytest.mark.parametrize(
+    ("version", "sent_type", "total"),
+    [
+        (0x27, 0x43, (10_500, "kWh")),
+        (0x39, 0xC3, (10.5, "GJ")),
+        (0x27, 0x04, (10.5, "GJ")),
+        (0x39, 0x04, (10_500, "kWh")),
+    ],
+)
+def test_techem_heat_has_the_unit_of_its_type_byte(version, sent_type, total):
+    record = decode(techem_periods(version, sent_type, 10_000, 500, 3)).record("energy")
+
+    assert (record.value, record.unit) == total
 
 
 def test_makers_own_codes_for_the_medium_are_translated():

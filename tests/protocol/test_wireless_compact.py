@@ -5,28 +5,46 @@ import json
 import pytest
 
 from custom_components.mbus.decoder import Decoder, sender
+from custom_components.mbus.meters.compact_layouts import BUILT_IN
 from custom_components.mbus.protocol.errors import MalformedError, UnknownLayoutError
-from tests.simulator.radio import KEY, KamstrupWater, Transmitter, compact, link_address
+from tests.simulator.radio import KEY, KamstrupWater, Transmitter, compact, crc, link_address
 from tests.simulator.wired.records import integer
 
 STORED = {"version": 1, "layouts": ["02FF20 0413 4413 615B 6167"]}
 
 
 def test_compact_frame_waits_for_a_full_one_and_survives_a_restart():
-    meter, decoder = KamstrupWater(), Decoder()
-    early = meter.compact()
+    records = [(b"\x04\x13", bytes.fromhex("591B0000")), (b"\x01\x5b", b"\x07")]
+    meter, decoder = Transmitter(key=KEY, records=[b"".join(each) for each in records]), Decoder()
+    early = meter.wrap(compact(records), is_compact=True)
     with pytest.raises(UnknownLayoutError) as caught:
         decoder.decode(early, "wireless", KEY)
     assert caught.value.address == sender(early)
 
-    full = decoder.decode(meter.full(), "wireless", KEY)
-    assert json.loads(json.dumps(decoder.layouts)) == STORED
-    meter.volume = 7.001
+    full = decoder.decode(meter.telegram(), "wireless", KEY)
+    stored = json.loads(json.dumps(decoder.layouts))
+    assert stored == {"version": 1, "layouts": ["0413 015B"]}
 
-    for each in (decoder, Decoder(STORED)):
-        telegram = each.decode(meter.compact(), "wireless", KEY)
+    for each in (decoder, Decoder(stored)):
+        telegram = each.decode(early, "wireless", KEY)
         assert [record.key for record in telegram.records] == [one.key for one in full.records]
         assert (telegram.value("volume"), telegram.is_decrypted) == (7.001, True)
+
+
+def test_a_built_in_layout_needs_no_full_frame_and_is_not_stored():
+    meter, decoder = KamstrupWater(), Decoder()
+    meter.volume = 7.001
+
+    assert decoder.decode(meter.compact(), "wireless", KEY).value("volume") == 7.001
+    assert decoder.layouts["layouts"] == []
+
+
+def test_built_in_layouts_have_the_signatures_that_meters_send():
+    published = "052D A8ED DD34 D2F7 61EB C412 7C0E 36D4 0905 A9F3 F1E7 52C2 AE5A B34D 8C13 2274"
+
+    found = {crc(bytes.fromhex(layout))[::-1].hex().upper() for layout in BUILT_IN}
+
+    assert found == set(published.split())
 
 
 def test_published_example():

@@ -17,7 +17,10 @@ from ..protocol.security import (
     wrong_key,
 )
 from ..protocol.telegram import Telegram
+from . import apator_standard
+from .alarms import CODE, bits
 from .own_layout import (
+    ALARMS,
     BILLING,
     HCA_UNITS,
     LITRES,
@@ -78,18 +81,26 @@ def _unpack_162(envelope: Envelope, key: bytes | None) -> Telegram:
     return telegram_of(envelope, _tagged_total(opened.payload.removeprefix(CHECK_BYTES)), opened)
 
 
+def _is_na1(plain: bytes) -> bool:
+    """One check byte would let a wrong key through once in 256 telegrams."""
+    # These are zero but for a large total, a large use and an alarm. One of them may be there.
+    is_quiet = (plain[4], plain[13], plain[14]).count(0) >= 2
+    # An alarm on a large total needs a clock between 2016 and 2050 too.
+    is_alarm = plain[4] < 0x10 and plain[13] == 0 and 0x1E <= plain[8] < 0x60
+    return plain[0] == 0x2F and (is_quiet or is_alarm)
+
+
 def _unpack_na1(envelope: Envelope, key: bytes | None) -> Telegram:
     block = envelope.data[13 : 13 + BLOCK]
     if len(block) < BLOCK:
         return telegram_of(envelope, [])
     plain = decrypt_blocks(block, key, envelope.address, envelope.data[11])
-    # One check byte would let a wrong key through once in 256 telegrams. These three bytes are
-    # zero in every known telegram; one may differ, as the first does in a large total.
-    if plain[0] != 0x2F or (plain[4], plain[13], plain[14]).count(0) < 2:
+    if not _is_na1(plain):
         raise wrong_key(envelope.address)
     count = int.from_bytes(plain[2:5], "little") << 4 | plain[1] & 0x0F
     total = reading(LITRES + (plain[1] >> 4 & 3), count)
-    return telegram_of(envelope, [total], Opened(plain, is_decrypted=True))
+    events = Record(ALARMS, plain[14] | plain[15] << 8)
+    return telegram_of(envelope, [total, events], Opened(plain, is_decrypted=True))
 
 
 def _unpack_thirds(unit: Fraction, envelope: Envelope, _: bytes | None) -> Telegram:
@@ -113,7 +124,11 @@ def _unpack_allocator(envelope: Envelope, _: bytes | None) -> Telegram:
         mean_temperature(number(data[14:16])),
         mean_temperature(number(data[12:14]), storage=BILLING),
     ]
-    return telegram_of(envelope, records)
+    if is_seal_broken := any(data[6:8]):
+        records.append(dated(packed_date(data[6:8]), quantity="tamper_date"))
+    telegram = telegram_of(envelope, records)
+    telegram.flags["tamper"] = is_seal_broken
+    return telegram
 
 
 def _sent_as(cis: tuple[int, ...], version: int, *media: int) -> Callable[[Envelope], bool]:
@@ -126,7 +141,25 @@ def _sent_as(cis: tuple[int, ...], version: int, *media: int) -> Callable[[Envel
 
 _IS_08 = (_sent_as((0xA0,), 0x03, 0x03), _sent_as((0xA0,), 0x0F, 0x0F))
 
+_NA1_FLAGS = bits(
+    CODE,
+    {
+        0x006E: "problem",
+        0x0001: "power_low",
+        0x0002: "tamper",
+        0x0004: "removed",
+        0x0008: "leak",
+        0x0010: "no_consumption",
+        0x0020: "reverse_flow",
+        0x0040: "high_flow",
+        0x0080: "low_flow",
+        0x0600: "past_tamper",
+        0x0800: "past_leak",
+    },
+)
+
 PRODUCTS = (
+    *apator_standard.PRODUCTS,
     Product(
         key="apator_162",
         model="AT-WMBUS-16-2",
@@ -142,7 +175,7 @@ PRODUCTS = (
         claims=_sent_as((0xA0, 0xA1), 0x14, *WATER_MEDIA),
         unpack=_unpack_na1,
         factory_key=_FACTORY_KEY,
-        flags=(),
+        flags=_NA1_FLAGS,
     ),
     Product(
         key="apator_08",

@@ -13,8 +13,19 @@ from ..protocol.security import missing_key, required, wrong_key
 from ..protocol.telegram import Telegram
 from ..protocol.transport import read_records
 from ..protocol.values import Kind
-from .own_layout import ALARMS, BILLING, dated, makes_sense, number, reading, telegram_of
+from .own_layout import (
+    ALARMS,
+    BATTERY_MONTHS,
+    BILLING,
+    dated,
+    makes_sense,
+    number,
+    reading,
+    telegram_of,
+)
 from .product import Flag, Product
+from .recognition import HEAT, HEAT_AND_COOLING, sent_as
+from .table import Table, when
 
 _MAKERS = ("DME", "EWT", "HYD", "SAP", "SPL")
 _FACTORY_KEY = bytes.fromhex("51728910E66D83F8") * 2
@@ -27,7 +38,6 @@ _MOST_COUNTS = 10**8  # No dial has more digits.
 _WATER = 0x07
 
 _SERIAL = Meaning("serial_number", kind=Kind.IDENTIFIER)
-_BATTERY = Meaning("battery_life", "months", kind=Kind.UNSIGNED)
 _INTERVAL = Meaning("transmit_interval", "s", kind=Kind.UNSIGNED)
 _ALARM_BITS = 0x80E0FF  # Of bytes 11 to 13.
 
@@ -108,7 +118,7 @@ def _read_prios(envelope: Envelope, plain: bytes) -> Telegram | None:
         records.append(dated(read_date(plain[9:11]), storage=BILLING))
     records += [
         Record(ALARMS, int.from_bytes(data[11:14]) & _ALARM_BITS),
-        Record(_BATTERY, 6 * (data[12] & 0x1F)),
+        Record(BATTERY_MONTHS, 6 * (data[12] & 0x1F)),
         Record(_INTERVAL, 4 << (data[11] & 0x0F)),
     ]
     return telegram_of(envelope, records)
@@ -124,7 +134,27 @@ def _unpack_prios(envelope: Envelope, key: bytes | None) -> Telegram:
     return telegram
 
 
+_COOLING = Table(
+    when("energy", tariff=1).means("cooling_energy"),
+    when("volume", tariff=2).means("cooling_volume"),
+)
+
 PRODUCTS = (
+    Product(
+        key="diehl_sharky_774",
+        model="Sharky 774",
+        manufacturers=("DME",),
+        matches=sent_as(HEAT, (0x41,)),
+        meanings=_COOLING,
+    ),
+    # In one that counts heat alone, the same records may be real rates.
+    Product(
+        key="diehl_sharky_775_cooling",
+        model="Sharky 775",
+        manufacturers=("DME", "HYD"),
+        matches=sent_as(HEAT_AND_COOLING, (0x20, 0x40)),
+        meanings=_COOLING,
+    ),
     Product(
         key="diehl_izar",
         model="IZAR",

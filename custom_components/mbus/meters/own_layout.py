@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from datetime import date
+from fractions import Fraction
 from functools import lru_cache
 from typing import Any
 
@@ -12,11 +13,14 @@ from ..protocol.records import Record
 from ..protocol.security import Opened
 from ..protocol.telegram import Telegram
 from ..protocol.values import Kind
+from .recognition import WATER
 
 BILLING = 1  # The storage number of the value on the billing date.
 LITRES, HCA_UNITS = 0x13, 0x6E  # VIFs
-WATER_MEDIA = (0x06, 0x07, 0x16)
+WATER_MEDIA = WATER
 ALARMS = Meaning("error_flags", kind=Kind.BITS)
+BATTERY_MONTHS = Meaning("battery_life", "months", kind=Kind.UNSIGNED)
+_BATTERY_VOLTAGE = Meaning("battery_voltage", "V", Fraction(1, 100))
 _DATE = 0x6C
 
 
@@ -35,6 +39,11 @@ def reading(vif: int, count: int | None, **changes: Any) -> Record:
 def dated(day: str | None, **changes: Any) -> Record:
     """The record of an ISO date."""
     return Record(meaning(_DATE, **changes), day)
+
+
+def battery_voltage(millivolts: int) -> Record:
+    """The record of a battery's voltage."""
+    return Record(_BATTERY_VOLTAGE, millivolts / 1000)
 
 
 def number(data: bytes) -> int | None:

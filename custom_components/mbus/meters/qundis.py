@@ -1,4 +1,4 @@
-"""The walk-by telegrams of Qundis and Siemens, which come between their standard ones."""
+"""Qundis and Siemens, whose walk-by telegrams come between their standard ones."""
 
 from ..protocol.address import Address
 from ..protocol.dates import read_date
@@ -8,8 +8,11 @@ from ..protocol.security import decrypt_blocks, wrong_key
 from ..protocol.telegram import Telegram
 from ..protocol.transport import read_records
 from ..protocol.values import read_bcd
+from .alarms import CODE, alarms
 from .own_layout import BILLING, dated, reading
 from .product import Product
+from .recognition import HEAT, SMOKE_ALARM, sent_as
+from .table import Table, when
 
 _NO_HEADER = 0x78
 _CONVERTER = 0x37
@@ -50,7 +53,7 @@ def _values(block: bytes) -> list[Record]:
 
 
 def _unpack(envelope: Envelope, key: bytes | None) -> Telegram:
-    _, payload = _split(envelope)
+    meter, payload = _split(envelope)
     telegram = read_records(envelope.header, payload)
     if not telegram.records or not payload.startswith(_WALK_BY):
         return telegram
@@ -59,7 +62,7 @@ def _unpack(envelope: Envelope, key: bytes | None) -> Telegram:
     if block.startswith(b"\x00\x82") and block[4] == _CLEAR:
         values = _values(block)
     elif block.startswith(b"\x00\x82") and block[4] == _ENCRYPTED:
-        values = _values(block[:5] + decrypt_blocks(block[5:], key, envelope.address, block[2]))
+        values = _values(block[:5] + decrypt_blocks(block[5:], key, meter, block[2]))
         if not values:
             raise wrong_key(envelope.address)
         telegram.is_decrypted = True
@@ -70,6 +73,37 @@ def _unpack(envelope: Envelope, key: bytes | None) -> Telegram:
 
 
 PRODUCTS = (
+    Product(
+        key="qundis_heat",
+        manufacturers=("LSE", "QDS"),
+        matches=sent_as(HEAT, (0x23, 0x3E, 0x46, 0x47, 0x48)),
+        flags=alarms(
+            CODE,
+            {
+                0x001: "flow_not_measurable",
+                0x002: "flow_sensor_open",
+                0x004: "return_sensor_open",
+                0x008: "temperature_electronics_fault",
+                0x010: "power_low",
+                0x020: "flow_sensor_shorted",
+                0x040: "return_sensor_shorted",
+                0x080: "memory_fault",
+                0x100: "lasting_sensor_fault",
+                0x200: "electronics_fault",
+            },
+        ),
+    ),
+    Product(
+        key="qundis_smoke_alarm",
+        manufacturers=("LSE", "QDS"),
+        matches=sent_as(SMOKE_ALARM, (0x21, 0x23)),
+        meanings=Table(
+            when("labelled", label="#AL", storage=6).means("alarm_count"),
+            when("labelled", label="#UI", storage=4).means("test_count"),
+            when("date", storage=6).means("alarm_date"),
+            when("date", storage=4).means("test_date"),
+        ),
+    ),
     Product(
         key="qundis",
         manufacturers=("LSE", "QDS"),

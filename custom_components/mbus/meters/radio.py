@@ -11,7 +11,7 @@ from ..protocol.wireless import read_standard
 from . import claimant, recognise
 from .apply import apply_product
 from .own_layout import makes_sense
-from .product import Product
+from .product import STANDARD, Product
 
 
 def listed_address(envelope: Envelope) -> Address:
@@ -31,7 +31,9 @@ def read_telegram(envelope: Envelope, key: bytes | None, layouts: Layouts) -> Te
     if envelope.counter_block and telegram.address and telegram.address.id != address.id:
         telegram.meter_id = telegram.address.id  # It is named only inside the encrypted part.
     telegram.address, telegram.is_radio = address, True
-    return apply_product(product if product.claims else recognise(telegram), telegram)
+    # What opens the telegrams of a whole maker leaves their meaning to each model.
+    model = recognise(telegram)
+    return apply_product(product if model is STANDARD else model, telegram)
 
 
 def _read_with_any_key(

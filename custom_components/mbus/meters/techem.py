@@ -20,6 +20,7 @@ from .product import Flag, Product
 
 type Layout = Callable[[bytes], list[Record]]
 
+_STANDARD_HEAT = 0x04
 _CIS = (0xA0, 0xA1, 0xA2)
 _TENTHS_OF_M3, _KWH, _MJ, _HUNDREDTHS_OF_DEGREE = 0x15, 0x06, 0x0E, 0x65
 
@@ -37,6 +38,29 @@ def _meter(vif: int, size: int, data: bytes) -> list[Record]:
     # The use restarts every year, so it must not pass for a total.
     use = reading(vif, since, quantity=f"period_{meaning(vif).quantity}")
     return [reading(vif, total), *_billing(vif, billed, data), use]
+
+
+def _heat(data: bytes) -> list[Record]:
+    """The type byte tells the unit. Under the standard's type for heat, only the version does."""
+    version, sent_type = data[8:10]
+    counts_joules = sent_type == 0xC3 or (sent_type == _STANDARD_HEAT and version == 0x27)
+    return _meter(_MJ if counts_joules else _KWH, 3, data)
+
+
+def _unproven_heat(data: bytes) -> list[Record]:
+    """No display was compared with it, so all that can be checked must hold."""
+    is_known = data[9] != _STANDARD_HEAT and _holds_day(data[12:14], 0)
+    return _heat(data) if is_known else []
+
+
+def _unproven_water(data: bytes) -> list[Record]:
+    is_known = _holds_day(data[12:14], 0) and _holds_day(data[16:18], 4)
+    return _meter(_TENTHS_OF_M3, 2, data) if is_known else []
+
+
+def _holds_day(field: bytes, shift: int) -> bool:
+    bits = int.from_bytes(field, "little") >> shift
+    return bits & 0x1F > 0 and 1 <= bits >> 5 & 0x0F <= 12
 
 
 def _water_total(data: bytes) -> list[Record]:
@@ -91,10 +115,11 @@ def _product(
 _WATER: dict[int, Layout] = {
     **dict.fromkeys((0x70, 0x74, 0x95), partial(_meter, _TENTHS_OF_M3, 2)),
     0x50: _water_total,
+    0x52: _unproven_water,
 }
 _HEAT: dict[int, Layout] = {
-    **dict.fromkeys((0x22, 0x39, 0x45), partial(_meter, _KWH, 3)),
-    0x27: partial(_meter, _MJ, 3),
+    **dict.fromkeys((0x22, 0x27, 0x39, 0x45), _heat),
+    0x17: _unproven_heat,
 }
 _ALLOCATORS: dict[int, Layout] = {
     **dict.fromkeys((0x61, 0x64), partial(_allocator, None)),
@@ -106,7 +131,7 @@ _SMOKE_ALARMS: dict[int, Layout] = dict.fromkeys(range(256), _smoke_alarm)
 PRODUCTS = (
     _product("warm_water", 0x06, (0x62,), _WATER),
     _product("water", 0x07, (0x72,), _WATER),
-    _product("heat", 0x04, (0x04, 0x43, 0xC3), _HEAT),
+    _product("heat", 0x04, (_STANDARD_HEAT, 0x43, 0xC3), _HEAT),
     _product("allocator", 0x08, (0x80,), _ALLOCATORS),
     _product("smoke_alarm", 0x1A, (0xF0,), _SMOKE_ALARMS, (Flag("smoke", 0x01, ALARMS.key),)),
 )

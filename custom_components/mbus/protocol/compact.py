@@ -1,5 +1,6 @@
 """Compact frames, which hold the data of a full frame's records without their headers."""
 
+from collections.abc import Iterable
 from functools import lru_cache
 from typing import Any
 
@@ -21,8 +22,9 @@ type Layout = tuple[bytes, ...]
 class Layouts:
     """The record headers of full frames, by their signature."""
 
-    def __init__(self, stored: object = None) -> None:
+    def __init__(self, stored: object = None, built_in: Iterable[str] = ()) -> None:
         """Start from what `as_json` gave. Whatever is damaged in it is left out."""
+        self._built_in = dict(filter(None, map(_parse, built_in)))
         self._by_signature: dict[int, Layout] = {}
         if isinstance(stored, dict) and stored.get("version") == _VERSION:
             entries = stored.get("layouts")
@@ -44,7 +46,8 @@ class Layouts:
         """The records that a compact frame stands for."""
         if len(payload) < 4:
             raise MalformedError("the compact frame is cut off", address)
-        layout = self._by_signature.get(int.from_bytes(payload[:2], "little"))
+        signature = int.from_bytes(payload[:2], "little")
+        layout = self._by_signature.get(signature) or self._built_in.get(signature)
         if layout is None:
             raise UnknownLayoutError("this compact frame needs a full frame first", address)
         records, position = b"", 4

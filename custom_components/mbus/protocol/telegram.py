@@ -46,9 +46,16 @@ class Telegram:
             return f"{self.address.manufacturer}-{self.module_id}"
         return self.address.identity if self.address else None
 
+    def record(self, key: str) -> Record | None:
+        """The record with this key."""
+        for record in self.records:
+            if record.meaning.key == key:
+                return record
+        return None
+
     def value(self, key: str) -> Value:
         """The value of the record with this key, if there is one."""
-        return next((record.value for record in self.records if record.meaning.key == key), None)
+        return record.value if (record := self.record(key)) else None
 
     def dated_values(self) -> list[Dated]:
         """Every earlier value that has a date, in the order sent."""

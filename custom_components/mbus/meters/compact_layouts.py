@@ -1,0 +1,30 @@
+"""The record headers of compact frames that are known without a full frame.
+
+An Engelmann FAW may never send one. For Kamstrup's meters this saves the first two minutes.
+"""
+
+_FAW_MONTHS = " ".join(
+    f"{0x84 | (storage & 1) << 6:02X}{storage >> 1:02X}13" for storage in range(2, 17)
+)
+
+BUILT_IN = (
+    f"426C 4413 01FD17 {_FAW_MONTHS} 046D 0413",
+    # Kamstrup's water meters
+    "02FF20 0413 4413",
+    "02FF20 0413 4413 615B 6167",
+    "02FF20 0413 4413 615B 5167",
+    "02FF20 0413 4413 A1015B 8101E7FF0F",
+    "02FF20 0413 92013B A1015B 8101E7FF0F",
+    "02FF20 0413 523B",
+    "02FF20 0413 4413 426C 523B 615B 6167 5167 8101E7FF0F 06FF1B",
+    "04FF23 4413 523B 06FF1B 426C 6167 5167 023B 0413 8101E7FF0F",
+    "04FF23 0413 4413 426C 023B 92013B A2013B 06FF1B A1015B 91015B A10167",
+    # Multical 302, 303 and 403
+    "0306 4306 0314 426C 022D 01FF21",
+    "030E 430E 0313 426C 022D 01FF21",
+    "0406 0414 04FF07 04FF08 0259 025D 023B 02FF22 026C 4406 4414 426C",
+    "0406 04FF07 04FF08 0414 043B 0259 025D 04FF22 026C 4406 4414 426C",
+    # Omnipower, and Carlo Gavazzi's EM24
+    "0404 04843C 042B 04AB3C",
+    "0405 04FB8275 04853C 04FB82F53C 01FD17",
+)
