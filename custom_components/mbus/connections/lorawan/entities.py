@@ -29,21 +29,21 @@ from .base import LorawanBase
 from .controls import SHIFT_CLOCK, Controls
 
 
-def signal_sensors(meter: LorawanBase) -> Iterator[Description]:
+def signal_sensors(meter: LorawanBase, is_enabled: bool) -> Iterator[Description]:
     """At the best gateway."""
     yield SensorDescription(
         **_diagnostic("lorawan_rssi"),
         device_class=SensorDeviceClass.SIGNAL_STRENGTH,
         state_class=SensorStateClass.MEASUREMENT,
         native_unit_of_measurement=SIGNAL_STRENGTH_DECIBELS_MILLIWATT,
-        entity_registry_enabled_default=False,
+        entity_registry_enabled_default=is_enabled,
         value=lambda: meter.state.rssi,
     )
     yield SensorDescription(
         **_diagnostic("lorawan_snr"),
         state_class=SensorStateClass.MEASUREMENT,
         native_unit_of_measurement=SIGNAL_STRENGTH_DECIBELS,
-        entity_registry_enabled_default=False,
+        entity_registry_enabled_default=is_enabled,
         value=lambda: meter.state.snr,
     )
 

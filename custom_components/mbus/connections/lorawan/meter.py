@@ -39,10 +39,11 @@ class LorawanMeter(LorawanBase):
         self.latest: Arrival | None = None  # That names a meter.
         self.unreadable = UnreadableMessages(self)
         self._controlled: Module | None = None  # Whose commands the entities were made for.
+        self._is_from_first_release = False  # Such a meter keeps the defaults that it had.
 
     def start(self) -> None:
         """Begin, after any `restore`."""
-        self.describe(*signal_sensors(self))
+        self.describe(*signal_sensors(self, is_enabled=self._is_from_first_release))
         self.unreadable.describe()
         super().start()
         self.register(manufacturer="Elvaco")
@@ -103,6 +104,7 @@ class LorawanMeter(LorawanBase):
         self.state = ModuleState.from_stored(stored["module"])
         self.statistic.restore(stored["statistic"])
         self.unreadable.restore(stored.get("unreadable"))
+        self._is_from_first_release = "unreadable" not in stored
 
     def diagnostics(self) -> dict[str, Any]:
         """What a developer needs to see."""

@@ -9,31 +9,36 @@ from homeassistant.core import HomeAssistant
 from homeassistant.util.ssl import client_context
 
 from ...const import CONF_IDENTITY
-from ...links.lorawan import THINGS_STACK_TOPICS, LorawanLink, topics_for
+from ...links.lorawan import THINGS_STACK_TOPICS, LorawanLink, ServerLink, topics_for
 from ...links.own_broker import OwnBroker
 from ...readings.names import word
 from ..home_assistant_broker import HomeAssistantBroker
 from ..meter import free_identity
+from .home_assistant_server import HomeAssistantServerLink
 
 SUBENTRY_TYPE: Final = "lorawan_meter"
 
 CONF_SERVER: Final = "server"
+CONF_PROVIDER: Final = "provider"  # The id of the config entry of Home Assistant's own server.
 CONF_TOPIC: Final = "topic"
 CONF_ADD_AUTOMATICALLY: Final = "add_automatically"
 # An option: the DevEUIs that have ever been added. It is saved together with the subentries.
 CONF_KNOWN: Final = "known_modules"
 
+INTEGRATION: Final = "integration"
 THINGS_NETWORK: Final = "things_network"
 HOME_ASSISTANT: Final = "home_assistant"
 OWN_BROKER: Final = "own_broker"
 
-# Two connections that agree in these hear the same modules.
+# Two connections to a broker that agree in these hear the same modules.
 PLACE = (CONF_SERVER, CONF_HOST, CONF_PORT, CONF_USERNAME, CONF_TOPIC)
 REFUSED_LOGIN = "broker_auth"
 
 
-def link_for(hass: HomeAssistant, data: Mapping[str, Any]) -> LorawanLink:
+def link_for(hass: HomeAssistant, data: Mapping[str, Any]) -> ServerLink:
     """The link of a config entry's data."""
+    if data[CONF_SERVER] == INTEGRATION:
+        return HomeAssistantServerLink(hass, data[CONF_PROVIDER])
     if data[CONF_SERVER] == HOME_ASSISTANT:
         return LorawanLink(HomeAssistantBroker(hass), topics_for(data[CONF_TOPIC]))
     broker = OwnBroker(

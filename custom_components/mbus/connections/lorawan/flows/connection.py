@@ -16,18 +16,19 @@ from ....links.link import LinkError
 from ....readings.names import plain
 from ....user_input import InputError
 from ...flows import Answers, connection_title, show_form, update_connection
+from ..home_assistant_server import connected_servers
 from ..settings import (
     CONF_ADD_AUTOMATICALLY,
+    CONF_PROVIDER,
     CONF_SERVER,
     HOME_ASSISTANT,
+    INTEGRATION,
     OWN_BROKER,
     PLACE,
     THINGS_NETWORK,
     link_for,
 )
-from .servers import SERVERS, for_changing
-
-_MENU = [f"lorawan_{server}" for server in SERVERS]
+from .servers import SERVERS, for_changing, provider_field
 
 
 class LorawanSteps(ConfigFlow):
@@ -35,13 +36,21 @@ class LorawanSteps(ConfigFlow):
 
     async def async_step_lorawan(self, user_input: Answers | None = None) -> ConfigFlowResult:
         """Ask where the uplinks come from."""
-        return self.async_show_menu(step_id="lorawan", menu_options=_MENU)
+        return self.async_show_menu(step_id="lorawan", menu_options=self._lorawan_menu())
 
     async def async_step_lorawan_reconfigure(
         self, user_input: Answers | None = None
     ) -> ConfigFlowResult:
         """Change the server or its settings. The meters stay."""
-        return self.async_show_menu(step_id="lorawan_reconfigure", menu_options=_MENU)
+        return self.async_show_menu(
+            step_id="lorawan_reconfigure", menu_options=self._lorawan_menu()
+        )
+
+    async def async_step_lorawan_integration(
+        self, user_input: Answers | None = None
+    ) -> ConfigFlowResult:
+        """A server that Home Assistant is connected to itself."""
+        return await self._lorawan_form(INTEGRATION, user_input)
 
     async def async_step_lorawan_things_network(
         self, user_input: Answers | None = None
@@ -81,9 +90,15 @@ class LorawanSteps(ConfigFlow):
             self, "lorawan_login", SERVERS[kind].login, shown, fault, title=plain(entry.title)
         )
 
+    def _lorawan_menu(self) -> list[str]:
+        has_servers = bool(connected_servers(self.hass))
+        return [f"lorawan_{kind}" for kind in SERVERS if kind != INTEGRATION or has_servers]
+
     async def _lorawan_form(self, kind: str, answers: Answers | None) -> ConfigFlowResult:
         step, fields = f"lorawan_{kind}", SERVERS[kind].fields
         entry = self._get_reconfigure_entry() if self.source == SOURCE_RECONFIGURE else None
+        if kind == INTEGRATION:
+            fields = {**provider_field(connected_servers(self.hass)), **fields}
         if entry:
             fields = for_changing(fields)
         if answers is None:
@@ -110,14 +125,17 @@ class LorawanSteps(ConfigFlow):
         login = (CONF_HOST, CONF_USERNAME)
         if entry and all(key in data and data[key] == entry.data.get(key) for key in login):
             data[CONF_PASSWORD] = data[CONF_PASSWORD] or entry.data[CONF_PASSWORD]
-        self._async_abort_entries_match({key: data[key] for key in PLACE if key in data})
+        place = (*PLACE, CONF_PROVIDER)
+        self._async_abort_entries_match({key: data[key] for key in place if key in data})
         link = link_for(self.hass, data)
         await link.open()
         await link.close()
         return data
 
     def _lorawan_title(self, data: Mapping[str, Any]) -> str:
-        return connection_title(self.hass, "lorawan", data.get(CONF_HOST, "MQTT"))
+        provider = self.hass.config_entries.async_get_entry(data.get(CONF_PROVIDER, ""))
+        place = provider.title if provider else data.get(CONF_HOST, "MQTT")
+        return connection_title(self.hass, "lorawan", place)
 
 
 def _answers(data: Mapping[str, Any], kind: str | None = None) -> Answers:

@@ -6,6 +6,7 @@ import voluptuous as vol
 from homeassistant.config_entries import SubentryFlowResult
 from homeassistant.helpers import selector
 
+from ....meters.cmi41xx import is_elvaco
 from ....readings.names import meter_label, plain
 from ....user_input import InputError, parse_hex
 from ...flows import Answers, MeterFlow, show_form
@@ -67,11 +68,17 @@ class LorawanMeterFlow(MeterFlow[LorawanMeter]):
         return self.async_abort(reason="replaced")
 
     def _heard(self) -> dict[str, str]:
-        return {
+        """The modules that are not added: those heard, then those that the server only lists."""
+        hub = self.hub
+        labels = {
             dev_eui: meter_label(self.hass, telegram, dev_eui)
-            for dev_eui, heard in reversed(self.hub.heard.items())
+            for dev_eui, heard in reversed(hub.heard.items())
             if (telegram := heard.arrival.telegram)
         }
+        for dev_eui, name in hub.link.devices.items():
+            if is_elvaco(dev_eui) and dev_eui not in hub.by_eui:
+                labels.setdefault(dev_eui, f"{name} · {dev_eui}")
+        return labels
 
     def _meter_id(self, dev_eui: str) -> str | None:
         if heard := self.hub.heard.get(dev_eui):

@@ -22,8 +22,10 @@ from ....user_input import InputError
 from ...flows import PASSWORD, Answers
 from ..settings import (
     CONF_ADD_AUTOMATICALLY,
+    CONF_PROVIDER,
     CONF_TOPIC,
     HOME_ASSISTANT,
+    INTEGRATION,
     OWN_BROKER,
     THINGS_NETWORK,
 )
@@ -55,6 +57,13 @@ def for_changing(fields: Mapping[Any, Any]) -> dict[Any, Any]:
         vol.Optional(CONF_API_KEY) if field == CONF_API_KEY else field: kind
         for field, kind in fields.items()
     } | _AUTOMATIC
+
+
+def provider_field(titles: Mapping[str, str]) -> dict[Any, Any]:
+    """The choice among the servers that Home Assistant is connected to."""
+    options = [selector.SelectOptionDict(value=key, label=title) for key, title in titles.items()]
+    choice = selector.SelectSelector(selector.SelectSelectorConfig(options=options))
+    return {vol.Required(CONF_PROVIDER, default=next(iter(titles), vol.UNDEFINED)): choice}
 
 
 def _text(answers: Answers, field: str) -> str | None:
@@ -113,6 +122,12 @@ def _shown(*fields: str) -> Callable[[Mapping[str, Any]], Answers]:
 _LOGIN = {vol.Optional(CONF_USERNAME): _TEXT, vol.Optional(CONF_PASSWORD): PASSWORD}
 
 SERVERS = {
+    INTEGRATION: Server(
+        fields=_AUTOMATIC,  # After `provider_field`.
+        login={},
+        to_data=lambda answers: {CONF_PROVIDER: answers[CONF_PROVIDER]},
+        to_answers=_shown(CONF_PROVIDER),
+    ),
     THINGS_NETWORK: Server(
         fields={
             vol.Required(CONF_REGION, default=_REGIONS[0]): selector.SelectSelector(
