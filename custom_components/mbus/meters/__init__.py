@@ -3,6 +3,7 @@
 from ..protocol.envelope import Envelope
 from ..protocol.telegram import Telegram
 from . import (
+    abb,
     apator,
     axioma,
     bfw,
@@ -10,9 +11,18 @@ from . import (
     cmi41xx,
     cmi1020,
     cmi1020w,
+    detectors,
     diehl,
+    eastron,
+    emu,
+    engelmann,
+    gavazzi,
+    ime,
     kamstrup,
+    other_electricity,
+    other_meters,
     qundis,
+    saia,
     schneider,
     techem,
     z6,
@@ -24,16 +34,26 @@ _ALL = (
     STANDARD,
     cmi1020.CMI1020,
     cmi1020w.CMI1020W,
-    schneider.IEM3000,
     z6.Z6,
     *cmi41xx.MODULES,
+    *abb.PRODUCTS,
     *apator.PRODUCTS,
     *axioma.PRODUCTS,
     *bfw.PRODUCTS,
     *bmeters.PRODUCTS,
+    *detectors.PRODUCTS,
     *diehl.PRODUCTS,
+    *eastron.PRODUCTS,
+    *emu.PRODUCTS,
+    *engelmann.PRODUCTS,
+    *gavazzi.PRODUCTS,
+    *ime.PRODUCTS,
     *kamstrup.PRODUCTS,
+    *other_electricity.PRODUCTS,
+    *other_meters.PRODUCTS,
     *qundis.PRODUCTS,
+    *saia.PRODUCTS,
+    *schneider.PRODUCTS,
     *techem.PRODUCTS,
     *zenner.PRODUCTS,
 )
@@ -49,7 +69,7 @@ _BY_MANUFACTURER = {
 def recognise(telegram: Telegram) -> Product:
     """The product that sent a telegram."""
     if telegram.address:
-        for product in _BY_MANUFACTURER.get(telegram.address.manufacturer, ()):
+        for product in _BY_MANUFACTURER.get(telegram.address.manufacturer, ()) + saia.REBRANDED:
             if product.matches(telegram):
                 return product
     return STANDARD
