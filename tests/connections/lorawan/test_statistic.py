@@ -217,10 +217,10 @@ async def test_an_uplink_of_unknown_age_is_not_booked(scheduled, home):
         ((5000, 0, 5010), {"12": 0, "14": 10}),
         ((5000, 98765432, 5010), {"12": 0, "14": 10}),
         ((0, 300, 310), {"13": 0, "14": 10}),
-        ((5000, 3, 5, 9), {"12": 0, "15": 6}),
+        ((5000, 3, 5, 9), {"12": 0, "13": 0, "14": 2, "15": 4}),
         ((99999995, 5), {"12": 0, "13": 10}),
     ],
-    ids=["zero", "wild", "zero first", "reset", "roll-over"],
+    ids=["zero", "wild", "zero first", "wrong first", "roll-over"],
 )
 async def test_wrong_totals_book_no_step(scheduled, readings, rows):
     meter = await scheduled()

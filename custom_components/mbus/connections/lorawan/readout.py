@@ -7,10 +7,10 @@ from typing import NamedTuple
 from homeassistant.const import UnitOfEnergy
 from homeassistant.util.unit_conversion import EnergyConverter
 
-from ...history.guard import Rule
+from ...history.steps import Rule
 from ...meters.cmi41xx import meter_clock as clock_of
 from ...protocol.telegram import Telegram
-from ...readings import quantities
+from ...readings import rules
 from . import meter_clock
 
 UNIT = UnitOfEnergy.KILO_WATT_HOUR  # Whatever the meter counts in, so that the next may differ.
@@ -80,8 +80,6 @@ def _energy(telegram: Telegram, key: str) -> Energy | None:
         is_energy = record.key == key and meaning.unit in EnergyConverter.VALID_UNITS
         if is_energy and isinstance(record.value, int | float):
             convert = EnergyConverter.converter_factory(meaning.unit, UNIT)
-            rule = quantities.rule(
-                replace(meaning, unit=UNIT), "heat", convert(float(meaning.scale))
-            )
+            rule = rules.rule(replace(meaning, unit=UNIT), "heat", convert(float(meaning.scale)))
             return Energy(round(convert(record.value), 6), rule)
     return None

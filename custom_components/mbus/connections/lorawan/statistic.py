@@ -7,7 +7,7 @@ last row is all that is needed to go on, and a lost store cannot put a step into
 import asyncio
 from collections import deque
 from collections.abc import Mapping
-from datetime import datetime
+from datetime import UTC, datetime
 from math import isclose
 from typing import Any
 
@@ -24,8 +24,10 @@ from homeassistant.util import slugify
 from homeassistant.util.unit_conversion import EnergyConverter
 
 from ...const import DOMAIN
-from ...history.guard import Point, Total
+from ...history.guard import Total
 from ...history.recorder import async_last_row, is_recording
+from ...history.steps import Habit, Point
+from ...history.stored_total import restore_total, store_total
 from ...readings.names import word
 from ..meter import Meter
 from .meter_clock import hour_closed_by
@@ -64,7 +66,7 @@ class Statistic:
         """Go on from where the sum stands."""
         self._waiting.clear()
         self._latest = None
-        self._total = self._total or Total([Point(0, 0)], 0)  # Only to carry the mark.
+        self._total = self._total or Total(Point(0, 0), 0)  # Only to carry the mark.
         self._total.is_replaced = True
 
     def stop(self) -> None:
@@ -74,11 +76,11 @@ class Statistic:
 
     def as_stored(self) -> dict[str, Any] | None:
         """What the guard knows beyond the last row."""
-        return self._total.as_dict() if self._total else None
+        return store_total(self._total) if self._total else None
 
     def restore(self, stored: Mapping[str, Any] | None) -> None:
         """The inverse of `as_stored`."""
-        self._total = Total.from_dict(dict(stored)) if stored else None
+        self._total = restore_total(stored) if stored else None
 
     async def _book_waiting(self) -> None:
         while self._waiting:
@@ -99,7 +101,8 @@ class Statistic:
         if not (total and _is_same(total.last.reading, reading) and _is_same(total.value, booked)):
             seen = row["end"] - 1  # A reading on the hour may still be missing from it.
             point = Point(reading, seen, round(booked - reading, 6))
-            self._total = Total([point], seen, is_replaced=bool(total and total.is_replaced))
+            is_replaced = bool(total and total.is_replaced)
+            self._total = Total(point, seen, Habit(readings=2), is_replaced=is_replaced)
 
     def _book(self, readout: Readout, rows: dict[datetime, StatisticData]) -> None:
         energy, total = readout.energy, self._total
@@ -109,13 +112,13 @@ class Statistic:
         if not total:
             if readout.is_scheduled:
                 now = readout.time.timestamp()
-                self._total = Total([Point(energy.value, now, -energy.value)], now)
-                _add_row(self._total, readout.time, rows)
+                self._total = Total.starting_at(Point(energy.value, now, -energy.value))
+                _add_row(self._total.last, rows)
             return
         if readout.midnight and (time := _missed_midnight(total, readout.midnight, readout)):
-            suspects = total.suspects
+            held = total.held
             if not _take(total, readout.midnight, time, rows):
-                total.suspects = suspects  # An uplink is not its own second opinion.
+                total.held = held  # An uplink is not its own second opinion.
         _take(total, energy, readout.time, rows)
 
     def _metadata(self) -> StatisticMetaData:
@@ -150,14 +153,14 @@ def _take(
     total: Total, energy: Energy, time: datetime, rows: dict[datetime, StatisticData]
 ) -> bool:
     """Book a reading, if it is later than all before it and the guard lets it pass."""
-    if time.timestamp() <= (total.suspects[-1].time if total.suspects else total.seen):
+    if time.timestamp() <= total.newest.time:
         return False
-    total.take(energy.value, time.timestamp(), energy.rule)
-    if not total.suspects:
-        _add_row(total, time, rows)
-    return not total.suspects
+    taken = total.take(energy.value, time.timestamp(), energy.rule)
+    for point in taken:
+        _add_row(point, rows)
+    return bool(taken)
 
 
-def _add_row(total: Total, time: datetime, rows: dict[datetime, StatisticData]) -> None:
-    start = hour_closed_by(time)
-    rows[start] = StatisticData(start=start, state=total.last.reading, sum=total.value)
+def _add_row(point: Point, rows: dict[datetime, StatisticData]) -> None:
+    start = hour_closed_by(datetime.fromtimestamp(point.time, UTC))
+    rows[start] = StatisticData(start=start, state=point.reading, sum=point.value)
