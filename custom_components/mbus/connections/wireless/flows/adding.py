@@ -9,8 +9,10 @@ from homeassistant.helpers import selector
 
 from ....const import CONF_IDENTITY, CONF_KEY
 from ....user_input import InputError
+from ...dashboard_steps import DashboardMeterFlow, NewMeter
 from ...flows import Answers, show_form
 from ...meter import free_identity
+from ..meter import WirelessMeter
 from ..settings import CONF_SILENCE_LIMIT, SUBENTRY_TYPE
 from .asking_keys import KeySteps
 from .choosing import Choice, async_labels, choice_of, unclaimed
@@ -27,7 +29,7 @@ class _OneOrMore(selector.SelectSelector):
         return super().__call__(cv.ensure_list(data))
 
 
-class AddSteps(KeySteps):
+class AddSteps(KeySteps, DashboardMeterFlow[WirelessMeter]):
     """Pick meters, then give the keys that they need."""
 
     _choices: list[Choice]
@@ -82,4 +84,9 @@ class AddSteps(KeySteps):
         return list({choice.unique_id: choice for choice in choices}.values())
 
     async def _add_choices(self) -> SubentryFlowResult:
-        return self.add_meters([self.new_meter(choice) for choice in self._choices])
+        return await self.offer_meters([self.with_telegram(each) for each in self._choices])
+
+    def with_telegram(self, choice: Choice) -> NewMeter:
+        """What the last step goes by."""
+        heard, key = choice.heard, self.keys.get(choice.unique_id)
+        return self.new_meter(choice), heard.preview(key).telegram if heard else None

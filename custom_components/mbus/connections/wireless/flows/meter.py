@@ -38,7 +38,7 @@ class WirelessMeterFlow(AddSteps, ReplaceSteps):
         """Offer what can be changed."""
         return self.async_show_menu(
             step_id="reconfigure",
-            menu_options=["settings", "replace"],
+            menu_options=["settings", "dashboard", "replace"],
             description_placeholders={"name": plain(self.meter.subentry.title)},
         )
 
