@@ -11,7 +11,6 @@ from homeassistant.components.sensor.const import (
     SensorStateClass,
 )
 
-from ..history.guard import Rule
 from ..protocol.meaning import INSTANTANEOUS, TOTALS, Meaning
 from ..protocol.values import REAL
 from .media import THERMAL
@@ -80,20 +79,6 @@ _CURRENT_QUALIFIERS = _EVERYDAY_QUALIFIERS | {
 }
 _NOT_WATER = THERMAL | {"oil", "air"}
 
-# The most that a household uses in an hour: 50 kW, 10 m³, or 100 allocator units.
-_PACES: dict[str | None, float] = {
-    **dict.fromkeys(("kWh", "kvarh", "kVAh"), 50),
-    "GJ": 0.18,
-    "Gcal": 0.043,
-    "m³": 10,
-    "ft³": 350,
-    "gal": 2600,
-    "kg": 10_000,
-    None: 100,
-}
-# Of that hour's volume, this much may flow back: 100 litres.
-_RUN_BACK = 0.01
-
 
 def is_measured(meaning: Meaning) -> bool:
     """Whether it tells of what flows through the meter, or of the room around it."""
@@ -154,27 +139,9 @@ def state_class(meaning: Meaning) -> SensorStateClass | None:
     if not is_total(meaning):
         return SensorStateClass.MEASUREMENT if is_current(meaning) else None
     # As `total_increasing`, a total that runs back or is corrected could book a whole lifetime.
-    return SensorStateClass.TOTAL_INCREASING if _restarts(meaning) else SensorStateClass.TOTAL
+    return SensorStateClass.TOTAL
 
 
 def precision(meaning: Meaning) -> int | None:
     """The meter's own number of decimals."""
     return None if meaning.coding == REAL else max(0, ceil(round(-log10(meaning.scale), 6)))
-
-
-def rule(meaning: Meaning, medium: str, step: float) -> Rule:
-    """What is ordinary for a total."""
-    pace = _PACES[meaning.unit]
-    # Without a direction, an electricity meter may count import minus export.
-    is_undirected = medium == "electricity" and not (meaning.direction or meaning.qualifiers)
-    return Rule(
-        pace=pace,
-        step=step,
-        run_back=pace * _RUN_BACK if meaning.quantity == "volume" else 0,
-        may_fall=is_undirected or "net" in meaning.qualifiers,
-        restarts=_restarts(meaning),
-    )
-
-
-def _restarts(meaning: Meaning) -> bool:
-    return meaning.quantity == "hca" or "resettable" in meaning.qualifiers
