@@ -1,9 +1,16 @@
 blueprint:
   name: "M-Bus: disconnect on sustained overload"
   description: >-
-    Turns the disconnector off when the power stays above a limit. It never turns it on again.
-    If Home Assistant gets its power through this meter, only the meter's push-button can.
-    This is no substitute for a fuse.
+    Turns the disconnector off when the power stays above a limit. It never turns it on again,
+    and it is no substitute for a fuse.
+
+
+    **The M-Bus converter needs power that the disconnector does not cut.** The push-button on the
+    meter belongs to the module, which gets its power from the converter alone. If the converter
+    goes dark with the house, neither the button nor Home Assistant can turn the power on again.
+
+
+    Nothing is switched while the push-button is not allowed to turn the power on.
   domain: automation
   homeassistant:
     min_version: 2026.10.0
@@ -48,10 +55,15 @@ triggers:
 variables:
   power: !input power
   minutes: !input minutes
+  disconnector: !input disconnector
 conditions:
   - condition: state
     entity_id: !input disconnector
     state: "on"
+  - &button_may_turn_on
+    alias: A person could turn the power on again
+    condition: template
+    value_template: "{{ state_attr(disconnector, 'button_turn_on') is not false }}"
   - alias: The overload is more than one old reading
     condition: template
     value_template: "{{ now() - states[power].last_reported < timedelta(minutes=minutes / 2) }}"
@@ -61,6 +73,7 @@ actions:
   - condition: numeric_state
     entity_id: !input power
     above: !input limit
+  - *button_may_turn_on
   - action: switch.turn_off
     target:
       entity_id: !input disconnector

@@ -75,6 +75,24 @@ async def test_one_old_reading_does_not_disconnect(home, install, automate):
     assert meter.commands == []
 
 
+@pytest.mark.parametrize("obstacle", ["button", "old values"])
+async def test_no_disconnection_without_a_way_back_or_a_live_value(
+    home, install, automate, obstacle
+):
+    meter = CMi1020()
+    await install(meter)
+    await automate("disconnect_on_overload", **OVERLOAD)
+    meter.values["16.7.0"] = 12_000
+    await home.until(POWER, "12000")
+
+    if obstacle == "button":
+        meter.button_may_turn_on = False
+    else:
+        meter.meter_reachable, meter.keeps_old_values = False, True
+    await home.clock.run(400)
+    assert meter.commands == []
+
+
 async def test_notify_on_alarm_or_silence(home, install, automate):
     meter = WaterMeter()
     await install(meter)

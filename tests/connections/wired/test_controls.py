@@ -9,6 +9,7 @@ from homeassistant.helpers import area_registry as ar
 from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers import entity_registry as er
 from homeassistant.setup import async_setup_component
+from pytest_homeassistant_custom_component.common import async_capture_events
 
 from tests.simulator.wired import CMi1020
 
@@ -28,6 +29,12 @@ def request(home, action):
     """A request that runs beside the test."""
     call = home.hass.services.async_call("switch", action, {"entity_id": MAINS}, blocking=True)
     return asyncio.create_task(call)
+
+
+async def results(home, *requests):
+    """The cause of each one's error, or None."""
+    await home.clock.finish(asyncio.wait(requests))
+    return [each.exception() and each.exception().translation_key for each in requests]
 
 
 async def cause_of(call):
@@ -75,14 +82,15 @@ async def test_requests_wait_for_the_relay_and_the_last_one_wins(home, install, 
         await home.clock.run(3)
     assert meter.commands == [OFF]
 
-    await home.clock.finish(asyncio.gather(*waiting))
+    assert await results(home, *waiting) == ["switch_overtaken", "switch_overtaken", None]
     assert (meter.commands, meter.relay_changes, home.state(MAINS)) == ([OFF, ON], 2, "on")
 
 
 async def test_a_request_that_is_taken_back_in_time_never_moves_the_relay(home, install, meter):
     await install(meter)
     await home.call("switch.turn_off", entity_id=MAINS)
-    await home.clock.finish(asyncio.gather(request(home, "turn_on"), request(home, "turn_off")))
+    requests = request(home, "turn_on"), request(home, "turn_off")
+    assert await results(home, *requests) == ["switch_overtaken", None]
     assert ON not in meter.commands
 
 
@@ -104,8 +112,10 @@ async def test_the_push_button_is_followed_and_starts_the_rest(home, install, me
     [("on", "button_may_turn_on", 0x20, 0x10), ("off", "button_may_turn_off", 0x08, 0x04)],
 )
 async def test_each_switch_changes_its_own_bits(home, install, meter, name, attribute, off, on):
-    await install(meter)
+    entry, _ = await install(meter)
     switch = f"switch.{NAME}_push_button_may_turn_{name}"
+    assert er.async_get(home.hass).async_get(switch).disabled
+    await home.enable(entry, switch)
 
     await home.call("switch.turn_off", entity_id=switch)
     assert (home.state(switch), getattr(meter, attribute)) == ("off", False)
@@ -258,7 +268,7 @@ async def test_a_request_is_taken_back_until_the_moment_it_leaves(home, install,
     turning_off = request(home, "turn_off")
     await home.clock.until(lambda: meter.reads > reads)
 
-    await home.clock.finish(asyncio.gather(turning_off, request(home, "turn_on")))
+    assert await results(home, turning_off, request(home, "turn_on")) == ["switch_overtaken", None]
     assert (meter.commands, meter.relay_changes) == ([ON], 0)
 
 
@@ -279,3 +289,86 @@ async def test_a_request_that_never_left_does_not_delay_the_next(home, install, 
     await home.clock.run(3)
     assert meter.commands == [OFF]
     await home.clock.finish(turning_off)
+
+
+@pytest.mark.parametrize(("charging", "result"), [(8, None), (100, "switch_unconfirmed")])
+async def test_equal_requests_share_one_command_and_its_result(
+    home, install, meter, charging, result
+):
+    await install(meter)
+    meter._charged_at = home.hass.loop.time() + charging
+    first = request(home, "turn_off")
+    await home.clock.run(3)
+    second = request(home, "turn_off")
+    await home.clock.run(3)
+
+    assert not first.done()
+    assert await results(home, first, second) == [result, result]
+    assert meter.commands == [OFF]
+
+
+async def test_a_shared_request_outlives_a_caller_that_is_stopped(home, install, meter):
+    await install(meter)
+    await home.call("switch.turn_off", entity_id=MAINS)
+    first, second = request(home, "turn_on"), request(home, "turn_on")
+    await home.clock.run(1)
+    first.cancel()
+    assert (await results(home, second), meter.relay_on) == ([None], True)
+
+
+async def test_a_request_that_is_overtaken_after_it_left_says_so(home, install, meter):
+    await install(meter)
+    meter._charged_at = home.hass.loop.time() + 20
+    turning_off = request(home, "turn_off")
+    await home.clock.until(lambda: meter.commands)
+    assert await results(home, turning_off, request(home, "turn_on")) == ["switch_overtaken", None]
+    assert meter.relay_changes == 0
+
+
+@pytest.mark.parametrize("gap", ["restart", "outage"])
+async def test_a_state_from_before_a_gap_is_never_shown(home, install, meter, gap):
+    entry, bus = await install(meter)
+    await home.reconfigure_meter(entry, TITLE, "settings", {"poll_interval": 3600})
+    await (home.unload(entry) if gap == "restart" else bus.line.unplug())
+    await home.until(MAINS, "unavailable")
+    meter.press_button()
+    changes = async_capture_events(home.hass, "state_changed")
+
+    await (home.load(entry) if gap == "restart" else bus.line.plug())
+    await home.until(MAINS, "off", limit=20)
+    shown = [each.data["new_state"].state for each in changes if each.data["entity_id"] == MAINS]
+    assert "on" not in shown
+
+
+@pytest.mark.parametrize("domain", ["switch", "homeassistant"])
+async def test_an_unknown_state_is_not_toggled(home, install, meter, domain):
+    assert await async_setup_component(home.hass, "homeassistant", {})
+    await install(meter)
+    meter._relay_known = False
+    await home.until(MAINS, "unknown")
+    assert await cause_of(home.call(f"{domain}.toggle", entity_id=MAINS)) == "toggle_unknown"
+    assert meter.commands == []
+
+
+async def test_values_beside_an_unreachable_meter_are_not_live(home, install, meter):
+    await install(meter)
+    meter.meter_reachable, meter.keeps_old_values = False, True
+    await home.until(f"sensor.{NAME}_power", "unknown", limit=40)
+    assert home.state(f"sensor.{NAME}_energy_import") == "21002.331"
+    assert (
+        await cause_of(home.call("switch.turn_off", entity_id=MAINS)) == "switch_meter_unreachable"
+    )
+
+    meter.meter_reachable = True
+    await home.until(f"sensor.{NAME}_power", "1500", limit=40)
+
+
+async def test_a_command_needs_only_the_first_telegram_before_and_after(home, install, meter):
+    _, bus = await install(meter, address=7)
+    await home.call("button.press", entity_id=f"button.{NAME}_read_now")
+    bus.frames.clear()
+    await home.call("switch.turn_off", entity_id=MAINS)
+    assert [frame[1] if frame[0] == 0x10 else "command" for frame in bus.frames] == [
+        *(0x40, 0x7B, 0x40, "command"),
+        *(0x40, 0x7B),
+    ]

@@ -1,6 +1,7 @@
 """Only the right meter is switched, and only its readings are booked."""
 
 import asyncio
+from functools import partial
 
 import pytest
 
@@ -12,6 +13,7 @@ from .commands.helpers import (
     ENERGY,
     MAINS,
     NAME,
+    PERMISSIONS,
     TARIFF,
     VOLUME,
     WATER,
@@ -83,6 +85,7 @@ async def test_a_module_that_has_not_read_its_meter_is_not_switched(home, site, 
 
 
 async def test_without_its_meter_a_module_takes_what_moves_no_relay(home, site, module):
+    await home.enable(site[0], *PERMISSIONS)
     module.meter_reachable, module.setting_on = False, False
     await home.call("switch.turn_on", entity_id=MAINS)
     await home.call("switch.turn_off", entity_id=f"switch.{NAME}_push_button_may_turn_off")
@@ -99,7 +102,7 @@ async def test_part_of_a_readout_books_nothing_of_another_meter(
     if action == "read":
         cut_short(site[1])
         call = request(home, "button.press", entity_id=READ_NOW)
-    else:  # It begins with a look at the flags, which are in the first telegram.
+    else:  # It begins with the first telegram alone.
         call = request(home, "select.select_option", entity_id=TARIFF, option="rate_1")
     await home.clock.finish(asyncio.wait([call]))
     assert await history.booked(ENERGY) == 0
@@ -171,3 +174,59 @@ async def test_a_dialog_that_was_left_open_books_nothing_twice(history, home, in
     await dialog.answer({})
     await home.call("button.press", entity_id="button.water_meter_20000001_read_now")
     assert await history.booked(VOLUME) == 1
+
+
+@pytest.mark.parametrize("id", ["11111111", "28034063"])
+async def test_an_id_that_was_set_by_hand_does_not_vouch_for_the_meter(home, site, module, id):
+    module.id = id
+    await home.call("button.press", entity_id=READ_NOW)
+    move(module)
+    assert await failure(home.call("switch.turn_off", entity_id=MAINS)) == "other_meter"
+    assert module.commands == []
+
+
+@pytest.mark.parametrize("address", [7, None])
+async def test_without_a_serial_number_the_header_names_the_meter(home, install, module, address):
+    del module.values["C.1.0"]
+    entry, _ = await install(module, address=address)
+    await home.unload(entry)
+    module.meter_id = "28039999"
+    module.values["1.8.0"] += 20
+    await home.load(entry)
+
+    await home.until(MAINS, "unavailable")
+    await home.call("switch.turn_off", entity_id=MAINS)
+    assert "28039999" in home.issues()["other_meter"].translation_placeholders["other"]
+    assert module.commands == []
+
+    await home.repair("other_meter", {})
+    await home.until(MAINS, "on")
+    await home.call("switch.turn_off", entity_id=MAINS)
+    assert (module.relay_on, home.state(ENERGY)) == (False, "21002.331")
+
+
+async def test_without_a_serial_number_the_command_itself_notices_a_move(home, install, module):
+    del module.values["C.1.0"]
+    await install(module, address=7)
+    module.meter_id = "28039999"
+    module.power_on()
+    turn_off = partial(home.call, "switch.turn_off", entity_id=MAINS)
+    assert await failure(turn_off()) == "switch_meter_unreachable"
+    module._first_read_at = 0
+    assert await failure(turn_off()) == "other_meter"
+    assert module.commands == []
+
+
+async def test_without_a_serial_number_our_own_changes_of_id_are_no_move(home, install, module):
+    del module.values["C.1.0"]
+    await install(module)
+    for action, data in (
+        ("set_secondary_address", {"id": "5"}),
+        ("factory_reset", {"confirm": True}),
+    ):
+        await act(home, E350, action, **data)
+        await home.clock.run(40)
+        assert (home.state(MAINS), home.issues()) == ("on", {})
+    module.power_on()
+    await home.clock.run(150)
+    assert (home.state(MAINS), home.issues()) == ("on", {})

@@ -56,6 +56,7 @@ class CMi1020(Meter):
         self.values |= {"C.1.0": int(id), **dict(values)}
         self.meter_p1, self.meter_p2 = DEFAULT_P1, DEFAULT_P2  # What the meter asks for.
         self.meter_reachable = True
+        self.keeps_old_values = False  # While the meter is unreachable. The manual does not say.
         self.input_a = self.input_b = False
         self.display = {}  # What was last written to the LCD, by kind.
         self.meter_rate = 0  # The rate that the meter has accepted.
@@ -105,7 +106,7 @@ class CMi1020(Meter):
         if not self.meter_reachable:
             self.error_flags |= 1 << 8 | 1
         parts = [self._own_records()]
-        for record in self._meter_records() if has_values else ():
+        for record in self._meter_records() if has_values or self.keeps_old_values else ():
             if len(parts[-1]) + len(record) > ROOM_FOR_RECORDS:
                 parts.append(b"")
             parts[-1] += record

@@ -18,6 +18,7 @@ from ..errors import refusal
 from . import address_commands
 from .meter import WiredMeter
 from .sign_on import holds_only
+from .waiting import BRIEFLY, within
 
 type Values = Mapping[str, Any]
 
@@ -78,7 +79,8 @@ async def _application_reset(meter: WiredMeter, values: Values) -> None:
 async def _request_alarm(meter: WiredMeter, values: Values) -> ServiceResponse:
     if meter.stranger:
         raise LinkError("other_meter")
-    await meter.gate.settled()
+    async with within(BRIEFLY):
+        await meter.gate.settled()
     if not (frame := await meter.context.link.request_alarm(meter.target)):
         return {"alarm": False, "ci": None, "data": ""}
     _, _, ci, data = parse_long_frame(frame)

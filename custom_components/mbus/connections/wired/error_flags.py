@@ -1,15 +1,21 @@
 """A module's error flags, which stay set until they are cleared."""
 
 import asyncio
+from collections.abc import Callable
 from contextlib import suppress
 
-from ...decoder import DecodeError
+from ...decoder import DecodeError, Telegram
 from ...links.link import LinkError
 from ...meters.product import SIGN_ON_REFUSED, Command
 from .base import Check, WiredBase
+from .waiting import IN_A_QUEUE, turn
 
 # Seconds that a module gets to pass a command on to its meter.
 PASSING_ON = 3.0
+
+
+class _OldRefusalError(Exception):
+    """A flag is still set from before, and would hide a new refusal."""
 
 
 class ErrorFlags:
@@ -29,24 +35,39 @@ class ErrorFlags:
     async def clear(self) -> None:
         """Clear them all, and show that."""
         refuse_replacement = self._meter.pin()
-        async with self._lock:
+        async with turn(self._lock, IN_A_QUEUE):
             refuse_replacement()
             await self._clear()
 
-    async def send(self, command: Command, flag: str | None, check: Check = lambda _: None) -> None:
+    async def send(
+        self,
+        command: Command,
+        flag: str | None,
+        check: Check = lambda _: None,
+        on_acknowledged: Callable[[], None] = lambda: None,
+    ) -> None:
         """Send a command, and raise if `flag` then says that the meter refused it."""
         meter = self._meter
         if not flag:
             await meter.send(command, check)
+            on_acknowledged()
             return
+
+        def check_flag_too(telegram: Telegram) -> None:
+            if meter.flags.get(flag):
+                raise _OldRefusalError
+            check(telegram)
+
         refuse_replacement = meter.pin()
-        async with self._lock:
-            await meter.read(urgent=True, first_only=True)
+        async with turn(self._lock, IN_A_QUEUE):
             refuse_replacement()
-            if meter.flags.get(flag):  # An old refusal would hide a new one.
+            try:
+                await meter.send(command, check_flag_too)
+            except _OldRefusalError:
                 await self._clear()
                 refuse_replacement()
-            await meter.send(command, check)
+                await meter.send(command, check)
+            on_acknowledged()
             await self.look(after=PASSING_ON)
             refuse_replacement()
             if meter.flags.get(flag):

@@ -52,7 +52,7 @@ def holds_only(meter: WiredMeter, known: HeldRequest | None) -> Check:
 async def sign_on(
     meter: WiredMeter, secrets: Sequence[Command], known: HeldRequest | None, *, withdraw: bool
 ) -> None:
-    """Send the secrets, and clear the flag that asked for them."""
+    """Withdraw a request, send any secrets, and clear the flag that asked for them."""
     if withdraw and known and known.state is not None:
 
         def is_still_held(_: Telegram) -> None:
@@ -68,5 +68,5 @@ async def sign_on(
     if meter.flags.get(SIGN_ON_REFUSED):
         await meter.errors.clear()
         await meter.errors.look(after=PASSING_ON)
-        if meter.flags.get(SIGN_ON_REFUSED):
+        if secrets and meter.flags.get(SIGN_ON_REFUSED):
             raise LinkError(SIGN_ON_REFUSED)

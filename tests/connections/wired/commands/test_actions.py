@@ -172,6 +172,7 @@ async def test_dangerous_actions_need_confirm(home, install):
 async def test_only_administrators_reconfigure(home, install, hass_read_only_user):
     meter = CMi1020()
     _, bus = await install(meter)
+    hass_read_only_user.mock_policy({"entities": True})  # As an ordinary user has.
     context = Context(user_id=hass_read_only_user.id)
     for action, data in GOOD.items():
         if not action.startswith("display_"):

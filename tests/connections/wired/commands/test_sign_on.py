@@ -267,3 +267,17 @@ async def test_raw_data_is_not_logged_when_an_action_fails_unwatched(home, insta
     await home.settle()
     assert "does not answer" in caplog.text
     assert KEY not in caplog.text
+
+
+async def test_a_held_request_is_withdrawn_without_a_password(home, install, meter):
+    await install(meter)
+    await fail_to_turn_off(home)
+    dialog = await home.repair("sign_on_refused", {"held_request": "keep"})
+    assert dialog.error == "password_or_key"
+
+    await dialog.answer({"held_request": "withdraw"})
+    assert (dialog.step["type"], meter.setting_on) == ("create_entry", True)
+    meter.meter_p1 = meter.p1
+    meter.power_on()
+    await home.clock.run(15)
+    assert (meter.relay_on, meter.relay_changes) == (True, 0)

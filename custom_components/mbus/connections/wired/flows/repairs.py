@@ -21,6 +21,7 @@ class SignOnFix(MeterRepair[WiredMeter]):
         if not self.meter.is_running:
             return self.async_abort(reason="outdated")
         if user_input is not None and await self._form.submit(self.meter, user_input):
+            self.meter.issues.clear(SIGN_ON_REFUSED)  # So that a flag that stays raises it anew.
             return self.async_create_entry(data={})
         return self._form.show(self, "confirm", self.meter)
 

@@ -67,7 +67,7 @@ def _secrets(meter: WiredMeter, answers: Answers) -> list[Command]:
     if not (product := meter.offers.sign_on):  # It was replaced while the form was open.
         raise LinkError("other_meter")
     password, key = "".join(answers.get(_PASSWORD, "").split()), answers.get(_KEY, "").strip()
-    if not (password or key):
+    if not (password or key or answers.get(_HELD) == _WITHDRAW):
         raise InputError("password_or_key")
     return [
         *([product.password(password)] if password else []),
