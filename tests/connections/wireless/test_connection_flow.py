@@ -155,12 +155,13 @@ async def test_text_from_a_server_and_its_damaged_lines(home):
         answers = {"device": f"127.0.0.1:{line.port}", "advanced": {"kind": "text"}}
         entry = (await home.add_integration("wireless", answers)).step["result"]
         await home.add_meter(entry, {"meter": "20000001"}, {})
-        await home.clock.run(5)
-        line.write((rtl_wmbus(Transmitter()) + rtl_wmbus(Transmitter(volume=124), False)).encode())
         counts = f"sensor.wireless_m_bus_127_0_0_1_{line.port}"
+        await home.enable(entry, f"{counts}_good_telegrams", f"{counts}_damaged_telegrams")
+        await home.clock.run(35)  # Home Assistant reloads it once more.
+        line.write((rtl_wmbus(Transmitter()) + rtl_wmbus(Transmitter(volume=124), False)).encode())
         await home.until(f"{counts}_damaged_telegrams", "1")
         assert (home.state(VOLUME), home.state(f"{counts}_good_telegrams")) == ("123.456", "1")
-        assert not home.hass.states.get(SIGNAL)
+        assert SIGNAL not in {each.entity_id for each in home.entities(entry)}
 
 
 async def test_radios_that_connect_to_us(home, taken_port):
@@ -205,7 +206,8 @@ async def test_several_radios_on_one_topic(hass, home, mock_hass_config):
             await radios.publish(f"wmbus/{radio}", json.dumps({"frame": frame, "rssi": rssi}))
         await eventually(lambda: entry.runtime_data.link.good >= 2)
         await home.settle()
-        assert (home.state(VOLUME), home.state(SIGNAL)) == ("123.456", "-61")
+        [diagnosed] = (await home.diagnostics(entry))["meters"]
+        assert (home.state(VOLUME), diagnosed["rssi"]) == ("123.456", -61)
         assert len(entry.runtime_data.heard) == 1, "a retained telegram may be months old"
         await home.unload(entry)
 

@@ -128,6 +128,9 @@ async def test_an_unload_in_mid_request_leaves_nothing_behind(home, radio, line)
 
 
 async def test_counts_are_written_at_a_limited_rate(home, radio):
+    assert not home.hass.states.get(GOOD)
+    await home.enable(radio.entry, GOOD)
+    await home.clock.run(35)  # Home Assistant reloads it once more.
     written = []
     home.hass.bus.async_listen("state_changed", lambda event: written.append(event))
     meter = Transmitter()

@@ -11,6 +11,7 @@ from tests.simulator.wired.records import bcd, integer
 
 from .conftest import HOUR, LAST_SEEN, TITLE, VOLUME
 
+KEY_NOTICE = "sensor.water_meter_20000001_key"
 OTHER_KEY = bytes.fromhex("A1B2C3D4E5F60718293A4B5C6D7E8F90")
 SHORT_KEY = "1122334455667788"
 
@@ -240,3 +241,26 @@ async def test_keys_and_neighbours_stay_out_of_logs_and_diagnostics(home, radio,
             assert spelling not in shown + logged.lower()
     assert meter.address.hex() in shown
     assert not [each for each in others if each.id in shown or each.address.hex() in shown]
+
+
+async def test_the_device_page_says_at_once_that_the_key_is_missing(home, radio):
+    meter = Transmitter(key=KEY)
+    await radio.send(meter)
+    await home.add_meter(radio.entry, {"meter": meter.id}, {"key": "NOKEY"})
+    assert home.state(KEY_NOTICE) == "missing"
+    await home.restart(radio.entry)
+    assert home.state(KEY_NOTICE) == "missing"
+    await home.reconfigure_meter(radio.entry, TITLE, "settings", {"key": OTHER_KEY.hex()})
+    await radio.send(meter, after=3)
+    assert home.state(KEY_NOTICE) == "wrong"
+    await home.reconfigure_meter(radio.entry, TITLE, "settings", {"key": KEY.hex()})
+    assert home.state(VOLUME) == "123.456"
+    assert not home.hass.states.get(KEY_NOTICE)
+
+
+async def test_a_locked_telegram_between_good_ones_puts_no_notice_up(home, radio):
+    await radio.add(Transmitter())
+    await radio.send(Transmitter(key=KEY), after=60)
+    assert not home.hass.states.get(KEY_NOTICE)
+    await radio.keep_sending(Transmitter(key=KEY))
+    assert home.state(KEY_NOTICE) == "missing"

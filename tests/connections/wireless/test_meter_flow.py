@@ -204,3 +204,16 @@ async def test_a_reading_is_written_as_the_language_writes_numbers(home, radio, 
     await radio.send(Transmitter(volume=1.158))
     [label] = await radio.listed()
     assert f" · {reading} m³ · " in label
+
+
+async def test_a_replacement_counts_from_its_first_heard_reading(history, home, radio):
+    await radio.add(Transmitter(volume=5000))
+    await history.booked(VOLUME)
+    new = Transmitter("20000002", key=KEY)
+    for new.volume in (3, 3.1, 3.2, 3.3, 3.4):
+        await radio.send(new, after=6 * HOUR)
+    answers = "replace", {"meter": new.id}, {"key": KEY.hex()}, {}
+    await home.reconfigure_meter(radio.entry, TITLE, *answers)
+    for new.volume in (3.45, 3.5):
+        await radio.send(new, after=3 * HOUR)
+    assert await history.booked(VOLUME) == 0.5

@@ -14,6 +14,7 @@ from .samples import AWKWARD, LONG, SHORT, parse
 
 HEX = SHORT.hex()
 RTL = "T1;1;1;2026-01-31 12:00:00.000;97;148;12345678;0x"
+CSV = "2026-01-31 12:00:00,,,Wireless-MBus,C,12345678,1,7,Water,122,1,0,,,ELV,68,21,{},CRC,,,"
 
 
 def with_l(telegram, change):
@@ -43,6 +44,15 @@ FORMS = [
     (rtl_433(with_l(SHORT, -2) + "abcd"), None),
     (json.dumps({"mode": "T", "rssi": -88, "frame": HEX}), -88),
     (json.dumps({"rssi": float("nan"), "frame": HEX}), None),
+    (f"telegram=|{HEX[:30]}_{HEX[30:]}|+12", None),
+    (f"[2025-02-21_20:04:16] telegram=|{HEX[:30]}|{HEX[30:]}|", None),
+    (f'(iperl) log "telegram=||{HEX}|+0"', None),
+    (CSV.format(with_l(SHORT, -2) + "abcd"), None),
+    (CSV.format(HEX), None),
+    (f"<165>1 2026-01-31T12:00:00Z pi rtl_433 - - - {rtl_433(HEX)}", None),
+    (f"[D][wmbus:132]: Meter ID [0x12345678] RSSI: -58 dBm LQI: 128 T: {HEX} (21)\x1b[0m", -58),
+    (f"\x1b[0;32m[I][wmbus:085]: iperl [0x12345678] RSSI: -71dBm T: {HEX} (21) T1 A\x1b[0m", -71),
+    (f"18:05:01\t[D]\t[wmbus:158]\t\x1b[0mT: {SHORT.hex('.')} (21)", None),
 ]
 
 
@@ -100,6 +110,9 @@ def test_any_mix_is_read_alike_byte_by_byte(parts):
         (RTL + HEX[:-6], "calls for 21 bytes, not 18"),
         (RTL + "zz", "not in hex"),
         (HEX[:-1], "odd number"),
+        (f"telegram=|{HEX[:-6]}", "calls for 21 bytes, not 18"),
+        (f"[I][wmbus:085]: T: {HEX[:-4]}", "ends before"),
+        (CSV[:50], "ends before"),
         (rtl_433(with_l(SHORT, 4)), "lost bytes"),
         (rtl_433(with_l(LONG, 2)), "lost bytes"),
         (rtl_433(HEX)[:-5], "JSON is not valid"),

@@ -41,6 +41,7 @@ class Heard:
 
     address: Address
     arrivals: list[Arrival] = field(default_factory=list)
+    firsts: list[Arrival] = field(default_factory=list)  # The first of each size.
     count: int = 0
     # Other programs know a meter by this, where its converter or its maker sends another number.
     radio_id: str = ""
@@ -50,10 +51,18 @@ class Heard:
         """The newest."""
         return self.arrivals[-1]
 
+    @property
+    def since_first(self) -> list[Arrival]:
+        """The first telegrams and the last, the oldest first."""
+        earlier = [each for each in self.firsts if each not in self.arrivals]
+        return sorted(earlier + self.arrivals, key=lambda arrival: arrival.time)
+
     def add(self, arrival: Arrival) -> None:
         """Note a telegram."""
         others = [each for each in self.arrivals if len(each.data) != len(arrival.data)]
         self.arrivals = [*others, arrival][-_MOST_SIZES:]
+        if len(self.firsts) < _MOST_SIZES and len(others) == len(self.firsts):
+            self.firsts.append(arrival)
         self.count += 1
         if (radio_id := arrival.data[_RADIO_ID].hex().upper()) != self.address.id:
             self.radio_id = radio_id

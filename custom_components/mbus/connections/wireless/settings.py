@@ -22,6 +22,9 @@ LISTEN: Final = "listen"
 MQTT: Final = "mqtt"
 NO_RECEIVER: Final = "none"
 CONF_TOPIC: Final = "topic"
+# Of a receiver that listens. Without them it takes everybody, and waits for ever.
+CONF_SENDERS: Final = "senders"  # Addresses and networks.
+CONF_IDLE_TIMEOUT: Final = "idle_timeout"  # Seconds.
 
 CONF_SILENCE_LIMIT: Final = "silence_limit"  # Hours, or None for what was learnt.
 
@@ -34,7 +37,8 @@ def receiver_for(hass: HomeAssistant, data: Mapping[str, Any]) -> Receiver:
     if kind == MQTT:
         return MqttReceiver(HomeAssistantBroker(hass), data[CONF_TOPIC])
     if kind == LISTEN:
-        return ListeningReceiver(data[CONF_HOST], data[CONF_PORT])
+        senders, idle_timeout = data.get(CONF_SENDERS, ()), data.get(CONF_IDLE_TIMEOUT)
+        return ListeningReceiver(data[CONF_HOST], data[CONF_PORT], senders, idle_timeout)
     if kind == TEXT:
         return TextReceiver(data[CONF_DEVICE], data[CONF_BAUD])
     return StickReceiver(data[CONF_DEVICE], kind, data[CONF_MODE], data[CONF_BAUD])

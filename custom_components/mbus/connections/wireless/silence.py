@@ -27,6 +27,11 @@ class Silence:
         return self._listened() - self._last
 
     @property
+    def has_ended(self) -> bool:
+        """Whether there has ever been a reading."""
+        return bool(self._gaps)
+
+    @property
     def usual(self) -> float:
         """The longest silence that would be no surprise."""
         return MARGIN * max(self._gaps, default=0)

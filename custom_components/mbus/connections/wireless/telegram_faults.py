@@ -5,6 +5,7 @@ from typing import NamedTuple
 from ...coordinator import Issues
 from ...decoder import DecodeError
 from ...protocol.errors import MissingKeyError, UnknownLayoutError, WrongKeyError
+from .key_notice import KeyNotice
 from .secure_reader import NotEncryptedError, ReplayError
 
 KEY_REJECTED = "wireless_key_rejected"
@@ -38,26 +39,37 @@ _OF_KEYS = (WrongKeyError, ReplayError, NotEncryptedError)
 class TelegramFaults:
     """What has gone wrong since a meter's last reading."""
 
-    def __init__(self, issues: Issues, issue_tracker: str) -> None:
+    def __init__(self, issues: Issues, issue_tracker: str, notice: KeyNotice) -> None:
         self._issues = issues
+        self._notice = notice
         self._issue_tracker = issue_tracker
         self._streaks: dict[type[DecodeError], tuple[int, float]] = {}  # Count and beginning.
 
-    def note(self, error: type[DecodeError], now: float, usual_silence: float) -> None:
-        """Count a telegram that gave nothing."""
+    def note(
+        self, error: type[DecodeError], now: float, usual_silence: float, *, was_read: bool
+    ) -> None:
+        """Count a telegram that gave nothing. `was_read` if the meter has ever given a reading."""
         error = error if error in _FAULTS else DecodeError
         count, began = self._streaks.get(error, (0, now))
         self._streaks[error] = count + 1, began
         lasting = (kind for kind in _FAULTS if self._lasts(kind, now, usual_silence))
         self._show(next((_FAULTS[kind].repair for kind in lasting), None))
+        if not was_read or self._lasts(error, now, usual_silence):
+            self._notice.show(error)
 
     def note_key_fits(self) -> None:
         """Whatever else is wrong, the key is not."""
+        self._notice.clear()
         for error in _OF_KEYS:
             self._streaks.pop(error, None)
 
+    def note_reading(self) -> None:
+        """All is well."""
+        self._notice.clear()
+        self.clear()
+
     def clear(self) -> None:
-        """Start afresh."""
+        """Start counting afresh."""
         if self._streaks:
             self._streaks.clear()
             self._show(None)

@@ -21,6 +21,18 @@ class Loss(Enum):
     CUT_OFF = auto()  # Longer than a nanoCUL's buffer: only other firmware helps.
 
 
+class Stray(Enum):
+    """Something that arrived and was not taken for a telegram."""
+
+    TEXT = auto()
+    BYTES = auto()  # Not even text, as from a port at the wrong speed.
+    JSON = auto()
+    READINGS = auto()  # What wmbusmeters has made of a telegram.
+    WIRED = auto()
+    NOT_ALLOWED = auto()  # For its sender.
+    TOO_FAST = auto()
+
+
 class Reply(NamedTuple):
     """A message of the stick's own. `code` says which."""
 

@@ -15,6 +15,8 @@ RECONNECT_AFTER = 300.0
 class TextReceiver(Receiver):
     """Lines from a serial port, or from a TCP server that we connect to."""
 
+    reads_text = True
+
     def __init__(self, url: str, baud: int | None = None) -> None:
         super().__init__(port_name(url))
         self._url = url
@@ -26,7 +28,7 @@ class TextReceiver(Receiver):
 
     async def _serve(self) -> None:
         assert self._port
-        stream = Stream(self._port, TextParser(), self._handle)
+        stream = Stream(self._port, TextParser(self._note_stray), self._handle)
         try:
             while not is_network(self._url) or stream.now() < stream.last_bytes + RECONNECT_AFTER:
                 await stream.read(stream.now() + RECONNECT_AFTER)
@@ -44,6 +46,8 @@ class TextReceiver(Receiver):
 class MqttReceiver(Receiver):
     """One telegram a message. A wildcard in the topic covers several radios."""
 
+    reads_text = True
+
     def __init__(self, broker: Broker, topic: str) -> None:
         super().__init__(f"{broker.name} {topic}")
         self._broker = broker
@@ -60,5 +64,5 @@ class MqttReceiver(Receiver):
 
     def _on_message(self, topic: str, payload: bytes, retained: bool) -> None:
         # A retained telegram may be months old, and would turn a total back.
-        if not retained and (event := event_in(payload)):
+        if not retained and (event := event_in(payload, self._note_stray)):
             self._handle(event)

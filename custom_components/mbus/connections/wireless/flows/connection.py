@@ -16,7 +16,7 @@ from homeassistant.config_entries import (
     FlowType,
     SubentryFlowContext,
 )
-from homeassistant.const import CONF_DEVICE, CONF_HOST, CONF_PORT
+from homeassistant.const import CONF_DEVICE, CONF_PORT
 from homeassistant.data_entry_flow import AbortFlow
 from homeassistant.helpers import selector
 from homeassistant.helpers.service_info.usb import UsbServiceInfo
@@ -31,12 +31,11 @@ from ..settings import (
     CONF_KIND,
     CONF_TOPIC,
     LINK,
-    LISTEN,
     MQTT,
     NO_RECEIVER,
     SUBENTRY_TYPE,
 )
-from . import port
+from . import listener, port
 
 _OTHER_SOURCES = ["wireless_mqtt", "wireless_listen", "wireless_none"]
 # A stick's stable path is far too long for a title, which its entities' ids are made of.
@@ -55,12 +54,6 @@ _FIRST_FIELDS = {
     **port.ADVANCED_SECTION,
 }
 _MQTT_FIELDS = {vol.Required(CONF_TOPIC): selector.TextSelector()}
-_LISTEN_FIELDS = {
-    vol.Required(CONF_PORT, default=7227): selector.NumberSelector(
-        selector.NumberSelectorConfig(min=1, max=65535, mode=selector.NumberSelectorMode.BOX)
-    ),
-    vol.Optional(CONF_HOST): selector.TextSelector(),
-}
 
 
 class WirelessSteps(ConfigFlow):
@@ -146,17 +139,20 @@ class WirelessSteps(ConfigFlow):
             fault = InputError("topic_invalid")
             return show_form(self, "wireless_mqtt", _MQTT_FIELDS, user_input, fault)
         data = {CONF_KIND: MQTT, CONF_TOPIC: topic}
-        return await self._use_receiver("wireless_mqtt", _MQTT_FIELDS, data)
+        return await self._use_receiver("wireless_mqtt", _MQTT_FIELDS, user_input, data)
 
     async def async_step_wireless_listen(
         self, user_input: Answers | None = None
     ) -> ConfigFlowResult:
-        """Ask for the TCP port that radios send to."""
+        """Ask for the port that radios send to, and who may."""
+        step, fields = "wireless_listen", listener.FIELDS
         if user_input is None:
-            return show_form(self, "wireless_listen", _LISTEN_FIELDS, self._receiver)
-        host = user_input.get(CONF_HOST, "").strip() or None
-        data = {CONF_KIND: LISTEN, CONF_PORT: int(user_input[CONF_PORT]), CONF_HOST: host}
-        return await self._use_receiver("wireless_listen", _LISTEN_FIELDS, data)
+            return show_form(self, step, fields, listener.answers_of(self._receiver))
+        try:
+            data = listener.data_of(user_input)
+        except InputError as fault:
+            return show_form(self, step, fields, user_input, fault)
+        return await self._use_receiver(step, fields, user_input, data)
 
     async def async_step_wireless_none(self, user_input: Answers | None = None) -> ConfigFlowResult:
         """Take telegrams from the action alone."""
@@ -194,13 +190,13 @@ class WirelessSteps(ConfigFlow):
                 raise AbortFlow("already_configured")
 
     async def _use_receiver(
-        self, step: str, fields: Mapping[Any, Any], data: dict[str, Any]
+        self, step: str, fields: Mapping[Any, Any], answers: Answers, data: dict[str, Any]
     ) -> ConfigFlowResult:
         self._choose_receiver(data)
         try:
             await self._try_receiver()
         except LinkError as fault:
-            return show_form(self, step, fields, data, fault)
+            return show_form(self, step, fields, answers, fault)
         return await self.async_step_wireless_done()
 
     async def _try_receiver(self) -> dict[str, Any]:
@@ -217,7 +213,8 @@ class WirelessSteps(ConfigFlow):
         kind = data[CONF_KIND]
         if kind == NO_RECEIVER:
             return word(self.hass, "link_wireless")
-        place = _SHORT_NAMES.get(kind) or data.get(CONF_DEVICE) or f"TCP {data[CONF_PORT]}"
+        place = _SHORT_NAMES.get(kind) or data.get(CONF_DEVICE)
+        place = place or f"{word(self.hass, 'port')} {data[CONF_PORT]}"
         return connection_title(self.hass, LINK, place)
 
 

@@ -12,6 +12,7 @@ from homeassistant.helpers import selector
 from ....const import CONF_BAUD
 from ....links.port import port_url
 from ....links.wireless.detect import TEXT, detect
+from ....links.wireless.listening import ListeningReceiver
 from ....links.wireless.stick import Mode
 from ....links.wireless.stick_receiver import STICKS
 from ...flows import Answers
@@ -73,4 +74,6 @@ async def async_tried(hass: HomeAssistant, data: dict[str, Any]) -> dict[str, An
     receiver = receiver_for(hass, data)
     await receiver.open()
     await receiver.close()
+    if isinstance(receiver, ListeningReceiver) and receiver.udp_fault:
+        raise receiver.udp_fault
     return data
