@@ -6,7 +6,7 @@ import os
 import platform
 from pathlib import Path
 
-from . import bus, crowd, decoding, scale
+from . import bus, commands, crowd, decoding, scale
 from .report import table
 from .samples import corpus
 
@@ -15,6 +15,7 @@ GROUPS = {
     "decode": decoding.measure,
     "find": bus.measure_search,
     "poll": bus.measure_polls,
+    "command": commands.measure,
     "crowd": crowd.measure,
     "scale": scale.measure,
 }

@@ -28,7 +28,7 @@ async def in_own_process(work, *arguments):
 
 def _run(work, *arguments):
     async def run():
-        async with _home_assistant(Path(folder)) as hass:
+        async with home_assistant(Path(folder)) as hass:
             return await work(hass, *arguments)
 
     with TemporaryDirectory() as folder:
@@ -36,7 +36,7 @@ def _run(work, *arguments):
 
 
 @asynccontextmanager
-async def _home_assistant(folder):
+async def home_assistant(folder):
     write_configuration(folder, free_port(), None)
     hass = HomeAssistant(str(folder))
     hass.config.skip_pip = True

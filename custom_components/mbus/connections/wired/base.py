@@ -3,8 +3,9 @@
 import asyncio
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from datetime import datetime
+from functools import partial
 
 from homeassistant.config_entries import ConfigSubentry
 
@@ -17,9 +18,15 @@ from ...links.wired.scan import RETRY_DELAY
 from ...meters.product import STANDARD, Command, Product
 from ..meter import Meter, key_of
 from .candidates import nameless_id
+from .host_meter import HostMeter
 from .settings import target_data, target_of
+from .waiting import BRIEFLY, within
 
 type Check = Callable[[Telegram], None]  # Raises to keep a command from leaving.
+
+
+class _UndecidedError(Exception):
+    """The first telegram does not show which meter the module is in."""
 
 
 class Gate:
@@ -56,6 +63,7 @@ class WiredBase(Meter, ABC):
         super().__init__(context, subentry)
         self.gate = Gate()
         self.module_id: str | None = None
+        self.host = HostMeter()
         self._heard_primary: int | None = None
         self._key = key_of(subentry)
 
@@ -125,7 +133,8 @@ class WiredBase(Meter, ABC):
         It is read first. `check` is called when that shows, just before the command leaves.
         """
         refuse_replacement = self.pin()
-        await self.gate.settled()
+        async with within(BRIEFLY):
+            await self.gate.settled()
         await self.transmit(command, check, refuse_replacement)
 
     async def transmit(
@@ -133,9 +142,8 @@ class WiredBase(Meter, ABC):
     ) -> None:
         """The part of `send` that does not wait for a move to end."""
         moves = self.gate.moves
-        first_only = not self.module_id  # A module names its meter in a later telegram.
 
-        def verify(frames: list[bytes]) -> None:
+        def verify(first_only: bool, frames: list[bytes]) -> None:
             if not self.is_running:
                 raise LinkError("not_connected", name=self.context.link.name)
             if moves != self.gate.moves:
@@ -144,20 +152,38 @@ class WiredBase(Meter, ABC):
             self.take_readout(frames, first_only=first_only)
             if self.stranger:
                 raise LinkError("other_meter")
-            check(self.decode(frames))
+            telegram = self.decode(frames)
+            if first_only and telegram.more_follows and not self.is_sure_of_meter(telegram):
+                raise _UndecidedError
+            check(telegram)
 
-        await self.context.link.send(self.target, *command, verify=verify, first_only=first_only)
+        send = partial(self.context.link.send, self.target, *command)
+        if not self.module_id or self.host.shows_in_header(self.meter_id):
+            with suppress(_UndecidedError):
+                return await send(verify=partial(verify, True), first_only=True)
+        return await send(verify=partial(verify, False), first_only=False)
 
     def unique_id_of(self, telegram: Telegram) -> str:
         """On a wire, a meter that has a name always gives it."""
         return telegram.identity or nameless_id(self.target.primary)
 
+    def is_own(self, telegram: Telegram) -> bool:
+        """Also where only the header tells which meter a module is in."""
+        return super().is_own(telegram) and not self.host.is_another(telegram, self.meter_id)
+
     def hides_meter(self, telegram: Telegram) -> bool:
         """Whether it is from this module, but stops short of naming the meter that it is in."""
         return (
-            bool(self.module_id and self.meter_id and not telegram.meter_id)
+            bool(telegram.module_id)
             and self.is_own(telegram)
-            and not self.product.is_complete(telegram)
+            and not self.host.is_named(telegram, self.meter_id)
+        )
+
+    def is_sure_of_meter(self, telegram: Telegram) -> bool:
+        """Whether one of this module's telegrams shows that it is still in the same meter."""
+        now = self.hass.loop.time()
+        return not self.hides_meter(telegram) or self.host.is_recognised(
+            telegram, self.meter_id, now
         )
 
     def decode(self, frames: Sequence[bytes]) -> Telegram:

@@ -21,6 +21,7 @@ from .base import WiredBase
 from .candidates import take_handed_over
 from .controls import Controls
 from .error_flags import ErrorFlags
+from .host_meter import HostMeter
 from .poller import Poller
 
 _KEY_NEEDED = "wired_key_needed"
@@ -42,7 +43,7 @@ class WiredMeter(WiredBase):
         self.tracker = AddressTracker(self, bus.moving, self.read_now)
         self.poller = Poller(self, self.tracker.relocate)
         self.errors = ErrorFlags(self)
-        self.controls = Controls(self, self.errors)
+        self.controls = Controls(self, self.errors, self.poller)
         self.describe(
             ButtonDescription(
                 key="read_now",
@@ -85,6 +86,7 @@ class WiredMeter(WiredBase):
         """Plain JSON."""
         return super().as_stored() | {
             "module_id": self.module_id,
+            "header_id": self.host.header_id,
             "asked_at": self.poller.asked_at and self.poller.asked_at.isoformat(),
             "choices": dict(self.controls.choices),
             "primary": self._heard_primary,
@@ -95,10 +97,12 @@ class WiredMeter(WiredBase):
         """The inverse of `as_stored`."""
         super().restore(stored)
         self.module_id = stored["module_id"]
+        self.host.header_id = stored.get("header_id")
         self.poller.asked_at = stored_time(stored["asked_at"])
         self.controls.choices = dict(stored["choices"])
         self._heard_primary = stored.get("primary")
         self.tracker.restore(stored.get("expected"))
+        self.controls.doubt_switches()
 
     def diagnostics(self) -> dict[str, Any]:
         """What a developer needs to see."""
@@ -135,6 +139,8 @@ class WiredMeter(WiredBase):
             self.errors.report()
 
     def _learn(self, telegram: Telegram) -> None:
+        if telegram.module_id and self.host.is_named(telegram, self.meter_id):
+            self.host.learn(telegram, self.hass.loop.time())
         super()._learn(telegram)
         self.module_id = telegram.module_id or self.module_id
 
@@ -142,6 +148,7 @@ class WiredMeter(WiredBase):
         super()._start_new_meter()
         self.module_id = self.poller.asked_at = self._heard_primary = self.tracker.expected = None
         self.controls.choices = {}
+        self.host = HostMeter()
 
     def _describe_all(self) -> None:
         super()._describe_all()
