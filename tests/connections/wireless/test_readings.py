@@ -15,7 +15,9 @@ async def test_a_new_meter_shows_its_last_telegram_at_once(home, radio):
     await radio.send(Transmitter(), rssi=-81)
     await radio.wait(600)
     await home.add_meter(radio.entry, {"meter": "ABC-20000001-07"})
-    assert (home.state(VOLUME), home.state(SIGNAL)) == ("123.456", "-81")
+    assert (home.state(VOLUME), home.hass.states.get(SIGNAL)) == ("123.456", None)
+    await home.enable(radio.entry, SIGNAL)
+    assert home.state(SIGNAL) == "-81"
     assert home.state(LAST_SEEN).startswith("2026-12-01T12:00")
     unique_ids = {entity.unique_id for entity in home.entities(radio.entry)}
     assert {"ABC-20000001-07_volume", "ABC-20000001-07_signal_strength"} <= unique_ids
@@ -99,6 +101,7 @@ async def test_a_meter_with_only_stored_totals_shows_one_and_books_none(home, ra
 
 async def test_values_are_there_after_a_restart(home, radio):
     await radio.add(Transmitter())
+    await home.enable(radio.entry, SIGNAL)
     before = [home.state(entity) for entity in (VOLUME, LAST_SEEN, SIGNAL)]
     await home.restart(radio.entry, after=HOUR)
     assert [home.state(entity) for entity in (VOLUME, LAST_SEEN, SIGNAL)] == before

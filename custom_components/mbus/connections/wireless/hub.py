@@ -80,6 +80,7 @@ class WirelessHub(Hub[Receiver, WirelessMeter]):
         return super().diagnostics() | {
             "stick": link.facts and link.facts._asdict(),
             "telegrams": {"good": link.good, "damaged": link.damaged, "cut_off": link.cut_off},
+            "strays": {stray.name.lower(): count for stray, count in link.strays.items()},
             "meters_heard": len(self.heard),
         }
 

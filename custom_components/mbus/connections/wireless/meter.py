@@ -18,6 +18,7 @@ from ...readings.names import meter_title
 from ...readings.usable_telegram import gives_reading
 from ..meter import Meter, key_of
 from .heard import Arrival, Heard
+from .key_notice import KeyNotice
 from .secure_reader import CopyError, SecureReader
 from .settings import CONF_SILENCE_LIMIT
 from .silence import HOUR, Silence
@@ -51,8 +52,9 @@ class WirelessMeter(Meter):
         self.silence = Silence(air.listened)
         self._rssi: float | None = None
         self._reader = SecureReader()
-        self._faults = TelegramFaults(self.issues, air.issue_tracker)
         self._key = key_of(subentry)
+        notice = KeyNotice(self, has_key=bool(self._key))
+        self._faults = TelegramFaults(self.issues, air.issue_tracker, notice)
         self._was_silent = False
         self._last_reading: datetime | None = None
         self._is_behind = True  # What was heard before may now give more.
@@ -80,8 +82,7 @@ class WirelessMeter(Meter):
                 _LOGGER.warning("%s has fallen silent", self.subentry.title)
             else:
                 _LOGGER.info("%s is heard again", self.subentry.title)
-        if self._rssi is not None and not self.is_described(SensorDescription, _SIGNAL):
-            self.describe(self._signal_sensor())
+        self._describe_signal(is_enabled=False)
         super().publish()
 
     def check_silence(self) -> None:
@@ -104,7 +105,7 @@ class WirelessMeter(Meter):
         # A rare layout may be weeks old. If its total were shown, those weeks would be booked now.
         self._is_catching_up = True
         try:
-            for arrival in self.heard.arrivals if self.heard else ():
+            for arrival in self._backlog():
                 if not self._last_reading or arrival.time > self._last_reading:
                     self._receive(arrival)
         finally:
@@ -143,11 +144,18 @@ class WirelessMeter(Meter):
         self._reader = SecureReader(stored["reader"])
         self.silence.restore(stored["silence"])
         self._rssi = None if stored["rssi"] is None else float(stored["rssi"])
+        self._describe_signal(is_enabled=True)  # Only a new meter's starts disabled.
 
     def diagnostics(self) -> dict[str, Any]:
         """With the clear bytes that gave no reading, since nobody should send us a key."""
         more = {"refused": self._faults.counts(), "not_understood": self._not_understood}
         return super().diagnostics() | more
+
+    def _backlog(self) -> list[Arrival]:
+        """A replacement's use counts from when it was first heard, a new meter's from now."""
+        if not self.heard:
+            return []
+        return self.heard.since_first if self._replacements else self.heard.arrivals
 
     def _receive(self, arrival: Arrival) -> None:
         self._rssi = self._rssi if arrival.rssi is None else arrival.rssi
@@ -162,7 +170,7 @@ class WirelessMeter(Meter):
             self.publish()
             return
         if has_reading := gives_reading(telegram):
-            self._faults.clear()
+            self._faults.note_reading()
             self.silence.end()
             self._bind(telegram)
         else:
@@ -178,7 +186,8 @@ class WirelessMeter(Meter):
             self.publish()
 
     def _note_fault(self, error: type[DecodeError]) -> None:
-        self._faults.note(error, self._air.listened(), self.silence.usual)
+        silence = self.silence
+        self._faults.note(error, self._air.listened(), silence.usual, was_read=silence.has_ended)
 
     def _bind(self, telegram: Telegram) -> None:
         """From now on, another maker's meter with the same id is another meter."""
@@ -203,12 +212,17 @@ class WirelessMeter(Meter):
         self._start_counting()
         super()._start_new_meter()
 
-    def _signal_sensor(self) -> SensorDescription:
+    def _describe_signal(self, *, is_enabled: bool) -> None:
+        if self._rssi is not None and not self.is_described(SensorDescription, _SIGNAL):
+            self.describe(self._signal_sensor(is_enabled=is_enabled))
+
+    def _signal_sensor(self, *, is_enabled: bool) -> SensorDescription:
         return SensorDescription(
             key=_SIGNAL,
             device_class=SensorDeviceClass.SIGNAL_STRENGTH,
             state_class=SensorStateClass.MEASUREMENT,
             native_unit_of_measurement=SIGNAL_STRENGTH_DECIBELS_MILLIWATT,
             entity_category=EntityCategory.DIAGNOSTIC,
+            entity_registry_enabled_default=is_enabled,
             value=lambda: self._rssi and round(self._rssi),
         )
