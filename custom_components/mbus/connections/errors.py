@@ -8,25 +8,15 @@ from homeassistant.exceptions import HomeAssistantError, ServiceValidationError
 from ..const import DOMAIN
 from ..links.link import LinkError
 from ..meters.errors import CommandError
-from ..protocol.errors import ApplicationError, DecodeError, MissingKeyError, WrongKeyError
+from ..protocol.errors import DecodeError
 from ..user_input import InputError
 
 type Fault = LinkError | DecodeError | InputError | CommandError
 
-_KEY_CAUSES = {MissingKeyError: "key_missing", WrongKeyError: "key_wrong"}
-_APPLICATION_CAUSES = {
-    ApplicationError.BUSY: "meter_busy",
-    ApplicationError.TOO_MANY_READOUTS: "too_many_readouts",
-}
-
 
 def explain(fault: Fault) -> tuple[str, dict[str, str]]:
     """The translation key of a fault's message, and its placeholders."""
-    if not isinstance(fault, DecodeError):
-        return fault.cause, fault.details
-    if isinstance(fault, ApplicationError) and fault.code in _APPLICATION_CAUSES:
-        return _APPLICATION_CAUSES[fault.code], {}
-    return _KEY_CAUSES.get(type(fault), "undecodable"), {"reason": str(fault)}
+    return fault.cause, fault.details
 
 
 def failure[E: HomeAssistantError](kind: type[E], cause: str, /, **details: object) -> E:
