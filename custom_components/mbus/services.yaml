@@ -6,8 +6,12 @@ decode:
       selector:
         text:
           multiline: true
+    device_id:
+      selector:
+        device:
+          filter:
+            integration: mbus
     link:
-      default: wired
       selector:
         select:
           translation_key: link
