@@ -3,20 +3,23 @@
 import asyncio
 import logging
 from collections import deque
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping, Sequence
 from datetime import datetime
 from types import MappingProxyType
 from typing import Any
 
 from homeassistant.config_entries import ConfigEntry, ConfigSubentry, ConfigSubentryData
 from homeassistant.core import HomeAssistant
+from homeassistant.helpers.dispatcher import async_dispatcher_send
 from homeassistant.util import dt as dt_util
+from homeassistant.util.signal_type import SignalType
 
 from ..const import CONF_IDENTITY, CONF_KEY, CONF_REPLACEMENTS, DOMAIN
 from ..coordinator import Context, Coordinator, Issues
 from ..meters import PRODUCTS
 from ..meters.cmi41xx import UNREACHABLE
 from ..meters.product import STANDARD, Product
+from ..protocol.errors import DecodeError
 from ..protocol.telegram import Telegram
 from ..readings.corrections import correct
 from ..readings.descriptions import BinarySensorDescription, SensorDescription
@@ -29,12 +32,14 @@ from . import renaming
 from .announcer import Announcer
 from .last_seen import last_seen_sensor
 from .stored_secrets import forget_secrets
+from .traffic import Traffic
 
 _LOGGER = logging.getLogger(__name__)
 
 KEPT_TELEGRAMS = 16
 KEPT_LAYOUTS = 4
 OTHER_METER = "other_meter"
+TRAFFIC: SignalType[Meter] = SignalType(f"{DOMAIN}_traffic")  # Its `last_traffic` is new.
 
 
 def free_identity(hass: HomeAssistant, identity: str) -> str:
@@ -91,6 +96,7 @@ class Meter(Coordinator):
         self.stranger: Telegram | None = None  # From another meter in this one's place.
         self.raw_telegrams: deque[bytes] = deque(maxlen=KEPT_TELEGRAMS)
         self.telegrams: deque[Telegram] = deque(maxlen=KEPT_LAYOUTS)  # For their stored values.
+        self.last_traffic: Traffic | None = None
         self._replacements: int = subentry.data.get(CONF_REPLACEMENTS, 0)
         self._facts: dict[str, Any] = {}
         self._being_corrected: set[str] = set()  # Keys that have no sensor for the moment.
@@ -108,6 +114,11 @@ class Meter(Coordinator):
     @property
     def cost_statistic(self) -> str | None:
         """The cost that goes with that."""
+        return None
+
+    @property
+    def layouts(self) -> object:
+        """What a `Decoder` needs to read its compact frames."""
         return None
 
     def start(self) -> None:
@@ -153,11 +164,13 @@ class Meter(Coordinator):
         return self.unique_id_of(telegram) == self.subentry.unique_id and len(ids) < 2
 
     def take(
-        self, telegram: Telegram, raw: Iterable[bytes] = (), at: datetime | None = None
+        self, telegram: Telegram, raw: Sequence[bytes] = (), at: datetime | None = None
     ) -> bool:
         """Update the entities, unless the telegram is another meter's. `raw` is for diagnostics."""
         self.raw_telegrams.extend(each for each in raw if not holds_secret(each, telegram))
         self.stranger = None if self.is_own(telegram) else telegram
+        cause = OTHER_METER if self.stranger else None
+        self.note_traffic(Traffic(at or dt_util.utcnow(), raw, telegram, cause))
         if self.stranger:
             other = meter_label(self.hass, telegram, telegram.module_id and telegram.meter_id)
             self.issues.report(OTHER_METER, is_fixable=True, other=other)
@@ -173,6 +186,16 @@ class Meter(Coordinator):
             self.context.store.save_later()
         self.publish()
         return not self.stranger
+
+    def refuse(self, error: DecodeError, raw: Sequence[bytes], at: datetime | None = None) -> None:
+        """Note what could not be decoded."""
+        self.raw_telegrams.extend(raw)
+        self.note_traffic(Traffic(at or dt_util.utcnow(), raw, None, error.cause, error.details))
+
+    def note_traffic(self, traffic: Traffic) -> None:
+        """Tell the live page, if it is open."""
+        self.last_traffic = traffic
+        async_dispatcher_send(self.hass, TRAFFIC, self)
 
     def as_stored(self) -> dict[str, Any]:
         """Plain JSON, without secrets: diagnostics show it."""

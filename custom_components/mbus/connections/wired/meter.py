@@ -117,7 +117,7 @@ class WiredMeter(WiredBase):
         try:
             telegram = self.decode(frames)
         except DecodeError as error:
-            self.raw_telegrams.extend(frames)
+            self.refuse(error, frames, at)
             if isinstance(error, MissingKeyError | WrongKeyError):
                 self.issues.report(_KEY_NEEDED)
             raise

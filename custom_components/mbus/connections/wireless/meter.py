@@ -17,6 +17,7 @@ from ...readings.descriptions import SensorDescription
 from ...readings.names import meter_title
 from ...readings.usable_telegram import gives_reading
 from ..meter import Meter, key_of
+from ..traffic import Traffic
 from .heard import Arrival, Heard
 from .key_notice import KeyNotice
 from .secure_reader import CopyError, SecureReader
@@ -71,6 +72,11 @@ class WirelessMeter(Meter):
     def is_available(self) -> bool:
         """Whether its values can be trusted to be recent."""
         return super().is_available and not self.is_silent
+
+    @property
+    def layouts(self) -> object:
+        """What a `Decoder` needs to read its compact frames."""
+        return self._reader.as_stored()["layouts"]
 
     def publish(self) -> None:
         """Show the present state."""
@@ -166,7 +172,7 @@ class WirelessMeter(Meter):
         except DecodeError as error:
             self._note_fault(type(error))
             self._not_understood = str(error)
-            self.raw_telegrams.append(arrival.data)
+            self.refuse(error, [arrival.data], arrival.time)
             self.publish()
             return
         if has_reading := gives_reading(telegram):
@@ -183,6 +189,7 @@ class WirelessMeter(Meter):
                 self._last_reading = arrival.time
         else:  # Only the id is the same, and it may be a radio that the meter sends through.
             self.raw_telegrams.append(arrival.data)
+            self.note_traffic(Traffic(arrival.time, [arrival.data], telegram))
             self.publish()
 
     def _note_fault(self, error: type[DecodeError]) -> None:
