@@ -15,9 +15,10 @@ from ..readings.main import main_readings
 from ..readings.media import medium_name
 from ..readings.names import medium_of
 from ..user_input import InputError
-from .dashboard_source import is_shown, kind_of, main_of, source_of
+from .dashboard_source import is_shown, kind_of, source_of
 from .flows import Answers
 from .meter import Meter
+from .past_import import pasts_of
 from .wishes import CONF_DASHBOARD, CONF_IMPORT_HISTORY, Role
 
 SHOW = "show"
@@ -50,9 +51,9 @@ class Offer(NamedTuple):
     def of_added(cls, meter: Meter, dashboard: Dashboard) -> Self:
         """One that the dashboard already shows has no kind to offer."""
         source = source_of(meter)
-        kind = kind_of(medium_name(meter.medium), main_of(meter).total)
-        kind = None if source and is_shown(meter, source, dashboard) else kind
-        return cls(meter.identity, meter.subentry.title, kind, is_heard=meter.medium is not None)
+        kind = source.kind if source and not is_shown(meter, source, dashboard) else None
+        may_have_past = not meter.telegrams or bool(pasts_of(meter))
+        return cls(meter.identity, meter.subentry.title, kind, bool(meter.last_seen), may_have_past)
 
 
 class Form:
@@ -120,6 +121,8 @@ def _awaited_kinds(hass: HomeAssistant) -> set[Kind | None]:
         for entry in hass.config_entries.async_loaded_entries(DOMAIN)
         for meter in entry.runtime_data.meters.values()
         if meter.subentry.data.get(CONF_DASHBOARD) in (Role.ONLY, Role.HOME)
+        # One that has turned out to be a room sensor will never join.
+        and (not meter.last_seen or kind_of(medium_name(meter.medium), None))
     }
 
 

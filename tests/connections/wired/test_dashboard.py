@@ -133,7 +133,7 @@ async def test_a_meter_whose_rate_is_shown_is_not_offered_again(energy, home, fi
     await set_by_hand(energy, {"type": "grid", **rate})
 
     dialog = await home.reconfigure_meter(entry, "Electricity meter 28034063", "dashboard")
-    assert "show" not in dialog.step["data_schema"].schema
+    assert dialog.step["reason"] == "meters_ready"
 
 
 async def test_more_meters_on_a_running_bus_end_the_same_way(energy, home, plug):
@@ -153,7 +153,10 @@ async def test_settings_that_cannot_be_read_leave_a_hint(energy, home, find, mon
     step = (await find(WaterMeter())).step
 
     assert step["description"] == "pick_by_hand"
-    assert f"{WATER_TITLE} Volume, {WATER_TITLE} Flow rate" in step["description_placeholders"]["meters"]
+    assert (
+        f"{WATER_TITLE} Volume, {WATER_TITLE} Flow rate"
+        in step["description_placeholders"]["meters"]
+    )
 
 
 async def test_settings_that_cannot_be_changed_raise_a_repair(energy, home, find, monkeypatch):

@@ -3,6 +3,7 @@
 from homeassistant.components.energy.data import ENERGY_SOURCE_SCHEMA
 
 from tests.simulator.radio import Transmitter
+from tests.simulator.wired import integer
 
 from .conftest import TITLE, VOLUME
 
@@ -43,3 +44,12 @@ async def test_it_does_not_count_beside_a_source_that_came_meanwhile(energy, hom
     await radio.send(Transmitter())
     assert energy.shown() == [theirs]
     assert home.issues()["not_in_dashboard"].translation_placeholders["title"] == TITLE
+
+
+async def test_a_meter_that_turns_out_not_to_fit_gives_up_its_place(energy, home, radio):
+    await add_unheard(home, radio, "50000001")
+    await radio.send(Transmitter("50000001", medium=0x1B, records=[integer("02 65", 2150)]))
+
+    await radio.send(Transmitter())
+    await home.add_meter(radio.entry, {"meter": "20000001"}, {})
+    assert energy.shown() == [SOURCE]
