@@ -40,6 +40,7 @@ set_primary_address:
         device:
           filter:
             integration: mbus
+            model_id: M-Bus
     address:
       required: true
       example: 5
@@ -57,6 +58,7 @@ set_secondary_address:
         device:
           filter:
             integration: mbus
+            model_id: M-Bus
     id:
       required: true
       example: '12345678'
@@ -71,6 +73,7 @@ set_baud_rate:
         device:
           filter:
             integration: mbus
+            model_id: M-Bus
     baud_rate:
       required: true
       example: 2400
@@ -94,6 +97,7 @@ application_reset:
         device:
           filter:
             integration: mbus
+            model_id: M-Bus
     subcode:
       selector:
         number:
@@ -109,6 +113,7 @@ request_alarm:
         device:
           filter:
             integration: mbus
+            model_id: M-Bus
 
 send_user_data:
   fields:
@@ -118,6 +123,7 @@ send_user_data:
         device:
           filter:
             integration: mbus
+            model_id: M-Bus
     data:
       example: 0F 04
       selector:
@@ -559,7 +565,7 @@ shift_module_clock:
         device:
           filter:
             integration: mbus
-            manufacturer: Elvaco
+            model_id: LoRaWAN
     seconds:
       required: true
       example: 120
@@ -581,7 +587,7 @@ set_module_time:
         device:
           filter:
             integration: mbus
-            manufacturer: Elvaco
+            model_id: LoRaWAN
             model: CMi4110
     time:
       required: true
@@ -601,7 +607,7 @@ set_module_date:
         device:
           filter:
             integration: mbus
-            manufacturer: Elvaco
+            model_id: LoRaWAN
             model: CMi4110
     date:
       required: true
