@@ -14,7 +14,7 @@ from homeassistant.helpers.dispatcher import async_dispatcher_send
 from homeassistant.util import dt as dt_util
 from homeassistant.util.signal_type import SignalType
 
-from ..const import CONF_IDENTITY, CONF_KEY, CONF_REPLACEMENTS, DOMAIN
+from ..const import CONF_IDENTITY, CONF_KEY, CONF_LINK, CONF_REPLACEMENTS, DOMAIN
 from ..coordinator import Context, Coordinator, Issues
 from ..meters import PRODUCTS
 from ..meters.cmi41xx import UNREACHABLE
@@ -40,6 +40,8 @@ KEPT_TELEGRAMS = 16
 KEPT_LAYOUTS = 4
 OTHER_METER = "other_meter"
 TRAFFIC: SignalType[Meter] = SignalType(f"{DOMAIN}_traffic")  # Its `last_traffic` is new.
+# By these, the device pickers in services.yaml tell the links apart.
+_MODEL_IDS = {"wired": "M-Bus", "wireless": "wM-Bus", "lorawan": "LoRaWAN"}
 
 
 def free_identity(hass: HomeAssistant, identity: str) -> str:
@@ -141,7 +143,8 @@ class Meter(Coordinator):
             self._replacements = replacements
             self._start_new_meter()
             self.context.store.save_soon()
-        self.register(name=self.subentry.title)
+        link = self.context.entry.data[CONF_LINK]
+        self.register(name=self.subentry.title, model_id=_MODEL_IDS[link])
         self._describe_all()
         self.publish()
 
