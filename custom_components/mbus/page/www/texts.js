@@ -1,0 +1,71 @@
+// The integration's translations, and numbers and times as the person's profile asks for them.
+
+const NUMBER_LOCALES = {
+  comma_decimal: "en-US",
+  decimal_comma: "de",
+  space_comma: "fr",
+  quote_decimal: "de-CH",
+  none: "en-US",
+  system: undefined,
+};
+const HOUR_CYCLES = { 12: "h12", 24: "h23" };
+const TIME_UNITS = [["day", 86400], ["hour", 3600], ["minute", 60], ["second", 1]];
+
+export class Texts {
+  static async load(hass) {
+    const request = { type: "frontend/get_translations", language: hass.language, integration: "mbus" };
+    const answers = await Promise.all(
+      ["common", "exceptions"].map((category) => hass.callWS({ ...request, category })),
+    );
+    return new Texts(hass, Object.assign({}, ...answers.map((answer) => answer.resources)));
+  }
+
+  constructor({ language, locale, config }, resources) {
+    const { number_format: numbers, time_format: times, time_zone: zone } = locale;
+    const numberLocale = numbers in NUMBER_LOCALES ? NUMBER_LOCALES[numbers] : language;
+    this.resources = resources;
+    this.compare = new Intl.Collator(language, { numeric: true }).compare;
+    // Thousands are not marked, as on a meter's display.
+    this.numbers = new Intl.NumberFormat(numberLocale, { useGrouping: false, maximumFractionDigits: 12 });
+    this.ages = new Intl.RelativeTimeFormat(language, { style: "short", numeric: "auto" });
+    const clock = {
+      timeStyle: "medium",
+      hourCycle: HOUR_CYCLES[times],
+      timeZone: zone === "server" ? config.time_zone : undefined,
+    };
+    const timeLocale = times === "system" ? undefined : language;
+    this.times = new Intl.DateTimeFormat(timeLocale, clock);
+    this.dates = new Intl.DateTimeFormat(timeLocale, { ...clock, dateStyle: "medium" });
+  }
+
+  word(key, placeholders) {
+    return this.#filled(`common.${key}`, placeholders);
+  }
+
+  refusal({ cause, details }) {
+    return this.#filled(`exceptions.${cause}.message`, details);
+  }
+
+  amount({ value, unit }) {
+    if (value === null) return this.word("page_no_value");
+    const digits = typeof value === "number" ? this.numbers.format(value) : String(value);
+    return unit ? `${digits} ${unit}` : digits;
+  }
+
+  age(time) {
+    const seconds = Math.max(0, Date.now() / 1000 - time);
+    const [unit, size] = TIME_UNITS.find(([, size]) => seconds >= size) ?? TIME_UNITS.at(-1);
+    return this.ages.format(-Math.floor(seconds / size), unit);
+  }
+
+  /** With its date, unless it is recent. */
+  time(time) {
+    const isRecent = Date.now() / 1000 - time < 12 * 3600;
+    return (isRecent ? this.times : this.dates).format(time * 1000);
+  }
+
+  #filled(path, placeholders = {}) {
+    const text = this.resources[`component.mbus.${path}`] ?? path;
+    return text.replace(/\{(\w+)\}/g, (whole, name) => placeholders[name] ?? whole);
+  }
+}
