@@ -25,6 +25,7 @@ ROWS = (
     ("entity",),
     ("connections",),
     ("connections.wired", "connections.wireless", "connections.lorawan"),
+    ("page",),
     (TOP,),
 )
 ROW_OF = {room: number for number, row in enumerate(ROWS) for room in row}

@@ -113,6 +113,8 @@ def test_every_key_is_used():
     for node in NODES:
         name = node.name if isinstance(node, ast.AsyncFunctionDef) else getattr(node, "id", "")
         words |= {name.removeprefix("async_step_"), name.lower().removeprefix("conf_")}
+    for script in FOLDER.rglob("*.js"):
+        words |= set(re.findall(r"\bpage_\w+", script.read_text()))
     parts = {part for word in words if isinstance(word, str) for part in word.split("_")}
     own_format = {"config", "config_subentries", "step", "abort", "error", "progress", "common"}
     own_format |= {"menu_options", "menu_option_descriptions", "data_description", "sections"}

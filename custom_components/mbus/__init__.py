@@ -14,6 +14,7 @@ from .connections.storage import async_remove_store
 from .connections.wired.hub import WiredHub
 from .connections.wireless.hub import WirelessHub
 from .const import CONF_LINK, DOMAIN
+from .page import async_serve_page, async_show_page
 from .services import async_register_actions
 
 CONFIG_SCHEMA = cv.config_entry_only_config_schema(DOMAIN)
@@ -35,6 +36,7 @@ PLATFORMS = (
 async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
     """Set up what needs no connection."""
     async_register_actions(hass)
+    await async_serve_page(hass)
     return True
 
 
@@ -52,6 +54,7 @@ async def async_setup_entry(hass: HomeAssistant, entry: MBusConfigEntry) -> bool
     entry.async_on_unload(hide_secret_data())
     entry.async_on_unload(entry.add_update_listener(follow_subentries))
     entry.async_on_unload(hass.bus.async_listen(EVENT_HOMEASSISTANT_STOP, stop))
+    await async_show_page(hass, entry)
     await hass.config_entries.async_forward_entry_setups(entry, PLATFORMS)
     hub.start()
     return True
