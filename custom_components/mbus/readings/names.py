@@ -8,6 +8,7 @@ from homeassistant.helpers.translation import async_get_cached_translations, asy
 from ..const import DOMAIN
 from ..meters import PRODUCTS
 from ..protocol.meaning import INSTANTANEOUS, Meaning
+from ..protocol.records import Record
 from ..protocol.telegram import Telegram
 from . import quantities
 from .media import THERMAL, maker_name, medium_name
@@ -89,11 +90,13 @@ def meter_title(hass: HomeAssistant, telegram: Telegram) -> str:
 def meter_label(hass: HomeAssistant, telegram: Telegram, *more: str | None) -> str:
     """A line in a list of meters, with enough to match it with the meter's display."""
     make = " ".join(filter(None, (maker_of(telegram), telegram.model)))
-    total = _total(hass, telegram)
+    main = main_total(telegram)
+    total = main and amount(hass, main.value, main.unit)
     return " · ".join(filter(None, (meter_title(hass, telegram), make, total, *more)))
 
 
-def _total(hass: HomeAssistant, telegram: Telegram) -> str | None:
+def main_total(telegram: Telegram) -> Record | None:
+    """The reading that the meter's display most likely shows."""
     totals = [
         record
         for record in telegram.records
@@ -101,5 +104,4 @@ def _total(hass: HomeAssistant, telegram: Telegram) -> str | None:
     ]
     if not totals:
         return None
-    main = min(totals, key=lambda record: (record.meaning.quantity != "energy", len(record.key)))
-    return amount(hass, main.value, main.unit)
+    return min(totals, key=lambda record: (record.meaning.quantity != "energy", len(record.key)))
