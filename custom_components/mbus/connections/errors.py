@@ -41,5 +41,4 @@ def translated(kind: type[HomeAssistantError] = HomeAssistantError) -> Iterator[
     except (InputError, CommandError) as error:
         raise refusal(error.cause, **error.details) from error
     except (LinkError, DecodeError) as error:
-        cause, details = explain(error)
-        raise failure(kind, cause, **details) from error
+        raise failure(kind, error.cause, **error.details) from error

@@ -13,6 +13,6 @@ class Traffic(NamedTuple):
     time: datetime
     frames: Sequence[bytes]  # A wired readout has several.
     telegram: Telegram | None
-    # Why it was refused: a translation key under `exceptions`, and its placeholders.
+    # Why it was refused: a translation key under `exceptions` or `issues`, and its placeholders.
     cause: str | None = None
     details: Mapping[str, str] = {}
