@@ -42,9 +42,11 @@ def conditions(
 ) -> dict[str, bool]:
     """Those whose source is there. One with several sources holds if any of them says so."""
     found: dict[str, bool] = {}
+    codes: dict[str | None, int | None] = {STATUS: status}
     for flag in flags:
-        code = status if flag.source is None else _code(find(flag.source))
-        if code is not None:
+        if flag.source and flag.source not in codes:
+            codes[flag.source] = _code(find(flag.source))
+        if (code := codes[flag.source]) is not None:
             found[flag.name] = found.get(flag.name) or flag.is_set(code)
     return found
 

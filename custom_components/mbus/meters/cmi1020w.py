@@ -7,7 +7,7 @@ from ..protocol.headers import meaning_of
 from ..protocol.telegram import Telegram
 from ..protocol.values import Kind
 from .e350 import REGISTERS, Registers, labelled, renamed, total, translator
-from .product import STATUS_FLAGS, Flag, Product
+from .product import USUAL_FLAGS, Flag, Product
 
 _ELECTRICITY = 0x02
 _OPENING = ["0C78", "0DFD0C"]  # The module's serial and its firmware version.
@@ -72,5 +72,5 @@ CMI1020W = Product(
     manufacturers=("LUG",),
     matches=_matches,
     interpret=_interpret,
-    flags=(*STATUS_FLAGS, Flag("data_truncated", 0x20), Flag("rate_change_failed", 0x40)),
+    flags=(*USUAL_FLAGS, Flag("data_truncated", 0x20), Flag("rate_change_failed", 0x40)),
 )

@@ -9,6 +9,7 @@ from .electricity import (
     LIVE,
     REACTIVE_ENERGY,
     REACTIVE_POWER,
+    coded,
     lines_by_code,
     number,
     phases_by,
@@ -26,6 +27,12 @@ _algodue = partial(
 _LIVE_IN_STORAGE = phases_by("storage", (2, 4, 6), *LIVE)
 _PHASES_IN_SUBUNITS = Table(*phases_by("subunit", (1, 2, 3), "voltage", "current"))
 _POWER_BY_PHASE = Table(*phases_by_code("power"))
+_SINUS = Table(
+    when("power", subunit=1).means(**REACTIVE_POWER),
+    when("power", subunit=2).means(**APPARENT_POWER),
+    *with_phases("F1", "FC", **number("power_factor", None, "0.01")),
+    coded("61").means(**number("power_factor", None, "0.01")),
+)
 
 PRODUCTS = (
     _algodue(key="algodue", manufacturers=("ALG",), matches=sent_as(ELECTRICITY)),
@@ -55,6 +62,15 @@ PRODUCTS = (
         matches=sent_as(ELECTRICITY, (0,)),
         # The DIZ sends its live power under storage number 1.
         meanings=Table(*_LIVE_IN_STORAGE, when("power", header="C4002A", storage=1).means()),
+    ),
+    Product(
+        key="tip_sinus", manufacturers=("TIP",), matches=sent_as(ELECTRICITY, (2,)), meanings=_SINUS
+    ),
+    Product(
+        key="nzr_ecocount",
+        manufacturers=("NZR",),
+        matches=sent_as(ELECTRICITY, headers=("01FFF1FC01",)),
+        meanings=_SINUS,
     ),
     Product(
         key="nzr",
@@ -93,16 +109,6 @@ PRODUCTS = (
             *phases_by("subunit", (1, 2, 3), *LIVE),
             when("power", subunit=5).means(),  # Of the whole meter.
             when("power", subunit=7).means(**APPARENT_POWER),
-        ),
-    ),
-    Product(
-        key="tip_sinus",
-        manufacturers=("TIP",),
-        matches=sent_as(ELECTRICITY, (2,)),
-        meanings=Table(
-            when("power", subunit=1).means(**REACTIVE_POWER),
-            when("power", subunit=2).means(**APPARENT_POWER),
-            *with_phases("F1", "FC", **number("power_factor", None, "0.01")),
         ),
     ),
 )

@@ -12,6 +12,7 @@ from .recognition import ALLOCATOR, ANY, HEAT, WATER, sent_as
 from .table import Table, when
 
 _REVERSE_AS_RATE_1 = Table(when("volume", tariff=1).means(direction="export"))
+_RADIATOR = Table(when("flow_temperature").means("radiator_temperature"))
 _INNOTAS = alarms(
     CODE,
     {
@@ -96,7 +97,14 @@ PRODUCTS = (
         key="kaden_allocator",
         manufacturers=("VIP",),
         matches=sent_as(ALLOCATOR, (0x1E,)),
+        meanings=_RADIATOR,
         flags=alarms(CODE, {0x01: "power_low", 0x24: "sensor_fault", 0x08: "tamper"}),
+    ),
+    Product(
+        key="sontex_allocator",
+        manufacturers=("SON",),
+        matches=sent_as(ALLOCATOR, (0x16,)),
+        meanings=_RADIATOR,
     ),
     Product(
         key="sensus_iperl",

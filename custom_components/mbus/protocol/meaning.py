@@ -73,6 +73,19 @@ class Meaning:
             return lambda data: None if (value := read(data)) == _NO_TEMPERATURE else value
         return read
 
+    @property
+    def is_whole(self) -> bool:
+        """Whether it is more than one rate or phase, and less than both directions."""
+        return not (self.tariff or self.phase or "net" in self.qualifiers)
+
+    def counts_as(self, other: Meaning) -> bool:
+        """Whether both are of one quantity that flows the same way. No direction is import."""
+        return (self.quantity, self.subunit, self.direction == "export") == (
+            other.quantity,
+            other.subunit,
+            other.direction == "export",
+        )
+
     def of(self, count: int) -> int | float:
         """The exact value of so many counts."""
         return scaled(count, self.scale)

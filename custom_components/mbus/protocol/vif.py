@@ -1,6 +1,6 @@
 """The value information tables: which quantity a code stands for, and in what unit.
 
-A quantity has one unit whatever the scale (kWh or GJ, m³, W), so that a meter can change its
+A quantity has one unit whatever the scale (kWh, GJ or Gcal, m³, W), so that a meter can change its
 scale unnoticed.
 """
 
@@ -13,7 +13,8 @@ type Table = dict[int, Meaning]
 
 TIME_UNITS = ("s", "min", "h", "d")
 _LONG_TIME_UNITS = ("h", "d", "months", "years")
-KWH_PER_MCAL = Fraction(1163, 1000)
+KWH_PER_GCAL = 1163
+KWH_PER_MCAL = Fraction(KWH_PER_GCAL, 1000)
 _PER_HOUR = Fraction(1, 3600)
 
 
@@ -73,7 +74,7 @@ FB: Table = {
     **decades(0x02, 2, "reactive_energy", "kvarh", 0),
     **decades(0x04, 2, "apparent_energy", "kVAh", 0),
     **decades(0x08, 2, "energy", "GJ", -1),
-    **decades(0x0C, 4, "energy", "kWh", -1, KWH_PER_MCAL),
+    **decades(0x0C, 4, "energy", "Gcal", -4),
     **decades(0x10, 2, "volume", "m³", 2),
     **decades(0x14, 4, "reactive_power", "var", 0),
     **decades(0x18, 2, "mass", "kg", 5),

@@ -8,7 +8,7 @@ from typing import Any
 
 from .meaning import Meaning
 from .values import Kind
-from .vif import TIME_UNITS
+from .vif import KWH_PER_MCAL, TIME_UNITS
 
 type Change = Callable[[Meaning], Meaning]
 
@@ -19,6 +19,7 @@ _MAKERS_OWN = 0x7F
 _RATES = {
     "kWh": ("power", "W", Fraction(1000)),
     "GJ": ("power", "W", Fraction(10**9, 3600)),
+    "Gcal": ("power", "W", KWH_PER_MCAL * 10**6),
     "kvarh": ("reactive_power", "var", Fraction(1000)),
     "kVAh": ("apparent_power", "VA", Fraction(1000)),
     "m³": ("flow", "m³/h", Fraction(1)),

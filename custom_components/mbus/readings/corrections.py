@@ -10,11 +10,11 @@ from dataclasses import replace
 from fractions import Fraction
 from math import isclose
 
-from ..history.units import convert
 from ..protocol.meaning import Meaning
 from ..protocol.records import Record
 from . import quantities
 from .latest import Reading, Readings, WrongUnit, is_text
+from .units import in_unit
 
 
 def correct(readings: Readings, records: Iterable[Record]) -> dict[str, Reading]:
@@ -48,9 +48,9 @@ def _pairs(readings: Readings, records: Iterable[Record]) -> Iterator[tuple[Read
     sent: defaultdict[str, list[Record]] = defaultdict(list)
     for key, reading in readings.items():
         if reading.is_present:
-            stored[_source(reading.meaning)][key] = reading
+            stored[source_of(reading.meaning)][key] = reading
     for record in records:
-        sent[_source(record.meaning)].append(record)
+        sent[source_of(record.meaning)].append(record)
     for source, alike in sent.items():
         known = stored[source]
         if all(record.key in known for record in alike):
@@ -59,14 +59,15 @@ def _pairs(readings: Readings, records: Iterable[Record]) -> Iterator[tuple[Read
             yield from zip(known.values(), alike, strict=False)
 
 
-def _source(meaning: Meaning) -> str:
+def source_of(meaning: Meaning) -> str:
+    """What a stored reading is recognised by."""
     return meaning.header or meaning.key
 
 
 def _corrected(old: Reading, record: Record) -> Reading | None:
     """None if it is right. It keeps its unit, if that measures the right thing."""
     meaning, was = record.meaning, old.meaning
-    if size := convert(1, meaning.unit, was.unit):
+    if size := in_unit(1, meaning.unit, was.unit):
         scale = Fraction(meaning.scale * size).limit_denominator(10**12)
         meaning = replace(meaning, unit=was.unit, scale=scale)
     factor = float(meaning.scale / was.scale)

@@ -47,7 +47,7 @@ def _whole(
         for each in sent
         if each.quantity == quantity and (each.direction == "export") == is_export
     ]
-    if wholes := [each for each in alike if not (each.tariff or each.phase)]:
+    if wholes := [each for each in alike if each.is_whole]:
         # The meter's own register comes before what is worked out, and that has a longer key.
         return min(wholes, key=lambda each: (len(each.qualifiers), len(each.key)))
     return alike[0] if len(alike) == 1 else None

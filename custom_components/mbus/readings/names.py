@@ -11,6 +11,8 @@ from ..protocol.meaning import INSTANTANEOUS, Meaning
 from ..protocol.records import Record
 from ..protocol.telegram import Telegram
 from . import quantities
+from .derived import with_derived
+from .main import main_readings
 from .media import THERMAL, maker_name, medium_name
 from .numbers import amount
 
@@ -97,11 +99,14 @@ def meter_label(hass: HomeAssistant, telegram: Telegram, *more: str | None) -> s
 
 def main_total(telegram: Telegram) -> Record | None:
     """The reading that the meter's display most likely shows."""
-    totals = [
-        record
-        for record in telegram.records
+    medium = medium_name(medium_of(telegram))
+    records = with_derived(telegram, medium).records
+    totals = {
+        record.meaning: record
+        for record in records
         if quantities.is_total(record.meaning) and isinstance(record.value, int | float)
-    ]
-    if not totals:
-        return None
-    return min(totals, key=lambda record: (record.meaning.quantity != "energy", len(record.key)))
+    }
+    main = main_readings(totals, medium).total
+    return (
+        totals[main] if main else min(totals.values(), key=lambda each: len(each.key), default=None)
+    )

@@ -4,10 +4,10 @@ from dataclasses import replace
 from datetime import datetime, timedelta
 from typing import NamedTuple
 
-from ..history.units import convert
 from ..protocol.meaning import Meaning
 from ..protocol.telegram import Telegram
 from .quantities import LAST_STORED, SUM
+from .units import in_unit
 
 
 class Past(NamedTuple):
@@ -28,7 +28,7 @@ def past_totals(telegram: Telegram, total: Meaning) -> list[Past]:
         what = dated.meaning
         is_rate = SUM in total.qualifiers and what.tariff
         is_its = _register(replace(what, tariff=0) if is_rate else what) == register
-        if is_its and (value := convert(dated.value, what.unit, total.unit)) is not None:
+        if is_its and (value := in_unit(dated.value, what.unit, total.unit)) is not None:
             found.setdefault(_register(what), {}).setdefault(moment(dated.date), value)
     if register in found:
         return sorted(map(Past._make, found[register].items()))

@@ -1,7 +1,5 @@
 """What kind of sensor a record makes."""
 
-from collections.abc import Collection
-from dataclasses import replace
 from math import ceil, log10
 from typing import NamedTuple
 
@@ -105,19 +103,6 @@ def is_everyday(meaning: Meaning) -> bool:
         is_current(meaning)
         and _MEASURED[meaning.quantity].is_everyday
         and _EVERYDAY_QUALIFIERS.issuperset(meaning.qualifiers)
-    )
-
-
-def stands_in(meaning: Meaning, all_sent: Collection[Meaning]) -> bool:
-    """Whether it is the nearest to an everyday total that a meter without one sends."""
-    if meaning.quantity == PULSES and not meaning.storage:
-        return not any(map(is_measured, all_sent))
-    if meaning.quantity not in TOTALS or not _MEASURED[meaning.quantity].is_everyday:
-        return False
-    alike = (each for each in all_sent if each.quantity == meaning.quantity)
-    plain = (each for each in alike if is_current(replace(each, storage=0)))
-    return meaning is min(
-        plain, key=lambda each: (each.storage, not is_everyday(each), len(each.key)), default=None
     )
 
 

@@ -1,21 +1,19 @@
 """The entities that a meter has on any link."""
 
-from datetime import datetime
+from dataclasses import replace
 from typing import Any, Protocol
 
-from homeassistant.components.binary_sensor import BinarySensorDeviceClass
-from homeassistant.components.sensor import SensorDeviceClass
 from homeassistant.const import EntityCategory
 from homeassistant.core import HomeAssistant
 
 from ..meters.product import Product
-from . import quantities
+from ..protocol.meaning import Meaning
+from . import alarms, quantities
 from .descriptions import BinarySensorDescription, SensorDescription
 from .latest import Reading, Readings
 from .media import medium_name
 from .names import sensor_name, untranslated
-
-_NO_PROBLEMS = frozenset({"rate_input_a", "rate_input_b"})
+from .offered import is_offered, is_only_rate, was_offered
 
 
 class MeterState(Protocol):
@@ -26,23 +24,11 @@ class MeterState(Protocol):
     medium: int | None
     readings: Readings
     flags: dict[str, bool]
-    last_seen: datetime | None
+    has_old_defaults: bool
 
     @property
     def is_available(self) -> bool:
         """Whether its values can be trusted to be recent."""
-
-
-def last_seen_sensor(meter: MeterState) -> SensorDescription:
-    """Stays available, since it matters most when the meter is not."""
-    return SensorDescription(
-        key="last_seen",
-        translation_key="last_seen",
-        device_class=SensorDeviceClass.TIMESTAMP,
-        entity_category=EntityCategory.DIAGNOSTIC,
-        value=lambda: meter.last_seen,
-        is_available=lambda: True,
-    )
 
 
 def flag_sensor(meter: MeterState, name: str) -> BinarySensorDescription:
@@ -52,8 +38,8 @@ def flag_sensor(meter: MeterState, name: str) -> BinarySensorDescription:
         key=name,
         translation_key=name,
         name=untranslated(name),
-        device_class=None if name in _NO_PROBLEMS else BinarySensorDeviceClass.PROBLEM,
-        entity_category=EntityCategory.DIAGNOSTIC,
+        device_class=alarms.device_class(name),
+        entity_category=None if alarms.is_primary(name) else EntityCategory.DIAGNOSTIC,
         entity_registry_enabled_default=not is_detail,
         value=lambda: meter.flags.get(name),
     )
@@ -62,11 +48,12 @@ def flag_sensor(meter: MeterState, name: str) -> BinarySensorDescription:
 def reading_sensor(meter: MeterState, reading: Reading) -> SensorDescription:
     """A record."""
     meaning, medium = reading.meaning, medium_name(meter.medium)
-    key, detail = sensor_name(meter.hass, meaning, medium)
-    # Meters have registers for more rates than most contracts use.
-    is_unused_rate = meaning.tariff > 1 and reading.value == 0
-    all_sent = [each.meaning for each in meter.readings.values()]
-    is_wanted = quantities.is_everyday(meaning) or quantities.stands_in(meaning, all_sent)
+    is_old = meter.has_old_defaults
+    is_whole = not is_old and is_only_rate(meaning, _all_sent(meter), medium)
+    key, detail = sensor_name(
+        meter.hass, replace(meaning, tariff=0) if is_whole else meaning, medium
+    )
+    is_enabled = is_wanted(meter, reading) or (is_old and was_offered(meaning, reading.value))
     numeric: dict[str, Any] = {
         "device_class": quantities.device_class(meaning, medium),
         "state_class": quantities.state_class(meaning),
@@ -79,13 +66,22 @@ def reading_sensor(meter: MeterState, reading: Reading) -> SensorDescription:
         translation_placeholders={"detail": detail},
         name=untranslated(key) + detail,
         entity_category=None if quantities.is_measured(meaning) else EntityCategory.DIAGNOSTIC,
-        entity_registry_enabled_default=is_wanted and not is_unused_rate,
+        entity_registry_enabled_default=is_enabled,
         reading=reading,
         value=lambda: reading.value,
         attributes=lambda: _attributes(reading),
         is_available=lambda: meter.is_available and reading.is_present,
         **({} if reading.is_text else numeric),
     )
+
+
+def is_wanted(meter: MeterState, reading: Reading) -> bool:
+    """Whether a meter that is added now starts with this reading's sensor enabled."""
+    return is_offered(reading.meaning, reading.value, _all_sent(meter), medium_name(meter.medium))
+
+
+def _all_sent(meter: MeterState) -> list[Meaning]:
+    return [each.meaning for each in meter.readings.values()]
 
 
 def _attributes(reading: Reading) -> dict[str, Any]:
