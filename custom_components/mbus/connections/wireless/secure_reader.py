@@ -16,9 +16,13 @@ _MODE_WITHOUT_MAC = 5
 class NotEncryptedError(DecodeError):
     """The meter has a key, and anybody could have sent this."""
 
+    cause = "telegram_not_encrypted"
+
 
 class ReplayError(DecodeError):
     """Its counter is lower than one that has been taken."""
+
+    cause = "telegram_replayed"
 
 
 class CopyError(DecodeError):

@@ -12,9 +12,10 @@ from ....readings.names import plain
 from ....user_input import InputError
 from ...flows import Answers, show_form
 from ..keys import checked_key
+from ..preselection import take_preselected
 from ..settings import CONF_SILENCE_LIMIT
 from ..silence import HOUR
-from .adding import METER, AddSteps
+from .adding import AddSteps
 from .asking_keys import KEY_FIELD
 from .replacing import ReplaceSteps
 
@@ -31,8 +32,8 @@ class WirelessMeterFlow(AddSteps, ReplaceSteps):
     """Adds meters, or changes one."""
 
     async def async_step_user(self, user_input: Answers | None = None) -> SubentryFlowResult:
-        """Whoever opens the dialog can give `{"meter": [identity]}`, which is then chosen."""
-        return await self.show_list((user_input or {}).get(METER, []))
+        """A meter whose Add button was pressed on the live page is chosen already."""
+        return await self.show_list(take_preselected(self.hass))
 
     async def async_step_reconfigure(self, user_input: Answers | None = None) -> SubentryFlowResult:
         """Offer what can be changed."""
