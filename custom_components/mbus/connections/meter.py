@@ -22,12 +22,13 @@ from ..meters.product import STANDARD, Product
 from ..protocol.errors import DecodeError
 from ..protocol.telegram import Telegram
 from ..readings.corrections import correct
+from ..readings.derived import with_derived
 from ..readings.descriptions import BinarySensorDescription, SensorDescription
 from ..readings.latest import Reading, Readings
 from ..readings.media import medium_name
 from ..readings.names import maker_of, medium_of, meter_label
 from ..readings.secrets import holds_secret
-from ..readings.sensors import flag_sensor, reading_sensor
+from ..readings.sensors import flag_sensor, is_wanted, reading_sensor
 from . import renaming
 from .announcer import Announcer
 from .last_seen import last_seen_sensor
@@ -91,6 +92,7 @@ class Meter(Coordinator):
         self.is_running = False
         self.readings = Readings()
         self.flags: dict[str, bool] = {}
+        self.has_old_defaults = False  # Release 0.1.0 added it.
         self.product: Product = STANDARD
         self.medium: int | None = None
         self.meter_id: str | None = None  # Of the meter that a module is plugged into.
@@ -182,6 +184,10 @@ class Meter(Coordinator):
             self.last_seen = at or dt_util.utcnow()
             self.telegrams.append(telegram)
             self._learn(telegram)
+            is_part = telegram.more_follows and len(self.telegrams) == 1
+            medium = medium_name(self.medium)
+            telegram = with_derived(telegram, medium, self.readings, is_part=is_part)
+            self.flags |= telegram.flags
             if telegram.product == self.product.key:  # Or its keys are not the product's.
                 self._correct_readings(telegram)
             self._take_readings(telegram, self.last_seen.timestamp())
@@ -204,6 +210,7 @@ class Meter(Coordinator):
         """Plain JSON, without secrets: diagnostics show it."""
         return {
             "replacements": self._replacements,
+            "has_old_defaults": self.has_old_defaults,
             "product": self.product.key,
             "medium": self.medium,
             "meter_id": self.meter_id,
@@ -215,6 +222,7 @@ class Meter(Coordinator):
     def restore(self, stored: Mapping[str, Any]) -> None:
         """The inverse of `as_stored`. Raises anything if the data is damaged."""
         self._replacements = int(stored["replacements"])
+        self.has_old_defaults = bool(stored.get("has_old_defaults", True))
         self.product = PRODUCTS.get(stored["product"], STANDARD)
         self.medium = stored["medium"] and int(stored["medium"])
         self.meter_id = stored["meter_id"] and str(stored["meter_id"])
@@ -247,7 +255,6 @@ class Meter(Coordinator):
             self.product = PRODUCTS[telegram.product]
         self.medium = self.product.medium or medium_of(telegram) or self.medium
         self.meter_id = telegram.meter_id or self.meter_id
-        self.flags |= telegram.flags
         if (facts := self._device_facts(telegram)) != self._facts:
             self._facts = facts
             self.register(**facts)
@@ -281,7 +288,7 @@ class Meter(Coordinator):
             for unique_id, reading in unique_ids.items():
                 await renaming.async_mend_statistic(self.hass, unique_id, reading)
                 self._being_corrected.discard(reading.meaning.key)
-                if reading_sensor(self, reading).entity_registry_enabled_default:
+                if is_wanted(self, reading):
                     renaming.enable_by_default(self.hass, unique_id)
             self.context.store.save_soon()
             self._describe_all()

@@ -34,7 +34,12 @@ STATUS_FLAGS = (
     Flag("permanent_error", 0x08, is_detail=True),
     Flag("temporary_error", 0x10, is_detail=True),
 )
-USUAL_FLAGS = (*STATUS_FLAGS, Flag("problem", -1, "error_flags"))  # Any bit of the error record.
+# Any bit of the error record, which some meters always mark as a value in error state.
+USUAL_FLAGS = (
+    *STATUS_FLAGS,
+    Flag("problem", -1, "error_flags"),
+    Flag("problem", -1, "error_flags_error"),
+)
 SIGN_ON_REFUSED = "sign_on_refused"
 
 
