@@ -80,7 +80,8 @@ class LorawanMeter(LorawanBase):
         state.route, state.rssi, state.snr = uplink.route, uplink.rssi, uplink.snr
         drift.note_uplink(state, arrival, self.controls.subtracted_offset)
         self.delivery.note_uplink()
-        if not arrival.telegram:
+        if arrival.fault:
+            self.refuse(arrival.fault, [uplink.payload[:LONGEST_PAYLOAD]], arrival.sent)
             self.unreadable.note(
                 Flaw.UNDECODABLE, f"{uplink.payload[:LONGEST_PAYLOAD].hex()}: {arrival.fault}"
             )
