@@ -83,6 +83,17 @@ async def test_untrusted_certificate(kind):
     assert "signed certificate" in error.details["reason"]
 
 
+@pytest.mark.parametrize(
+    ("host", "last_year", "fault"), [(HOST, 2021, "date"), ("localhost", 2120, "name")]
+)
+async def test_a_certificate_s_fault_is_named(host, last_year, fault):
+    async with EmbeddedBroker(tls=True, last_year=last_year) as broker:
+        trusting = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
+        trusting.load_verify_locations(cadata=broker.certificate.decode())
+        error = await refusal(OwnBroker(host, broker.port, tls=trusting))
+    assert error.cause == f"broker_certificate_{fault}"
+
+
 @needs_mosquitto
 async def test_tls_to_a_plain_port():
     async with Mosquitto() as broker:

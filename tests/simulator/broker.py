@@ -35,12 +35,12 @@ def free_port():
         return probe.getsockname()[1]
 
 
-def _certificate(aliases):
+def _certificate(aliases, last_year):
     """A self-signed certificate for loopback and any aliases of it, and its key, in PEM."""
     key = ec.generate_private_key(ec.SECP256R1())
     name = x509.Name.from_rfc4514_string("CN=Simulated broker")
     names = [x509.IPAddress(ipaddress.ip_address(HOST)), *map(x509.DNSName, aliases)]
-    valid = datetime(2020, 1, 1, tzinfo=UTC), datetime(2120, 1, 1, tzinfo=UTC)
+    valid = datetime(2020, 1, 1, tzinfo=UTC), datetime(last_year, 12, 31, tzinfo=UTC)
     certificate = (
         x509.CertificateBuilder(name, name, key.public_key(), 1, *valid)
         .add_extension(x509.SubjectAlternativeName(names), critical=False)
@@ -56,10 +56,12 @@ class _LocalBroker:
 
     host = HOST
 
-    def __init__(self, port=0, *, username=None, password=None, tls=False, aliases=()):
+    def __init__(
+        self, port=0, *, username=None, password=None, tls=False, aliases=(), last_year=2120
+    ):
         self.port = port or free_port()
         self.username, self.password = username, password
-        self.certificate, self._key = _certificate(aliases) if tls else (None, None)
+        self.certificate, self._key = _certificate(aliases, last_year) if tls else (None, None)
 
     async def __aenter__(self):
         await self.start()

@@ -18,6 +18,11 @@ from .mqtt import Broker, OnMessage, check_topics
 
 _LOGGER = logging.getLogger(__name__)
 
+# By OpenSSL's code. Its own words are English, and only for the log.
+_CERTIFICATE_FAULTS = {
+    **dict.fromkeys((9, 10), "broker_certificate_date"),
+    **dict.fromkeys((62, 64), "broker_certificate_name"),
+}
 CONNECT_TIMEOUT = 15.0
 _KEEP_ALIVE_CHECK = 5.0  # Seconds between paho's chances to send a ping, or to miss its answer.
 _REFUSED_LOGIN = ("Bad user name or password", "Not authorized")
@@ -78,7 +83,8 @@ class OwnBroker(Broker):
     def _connect_error(self, error: Exception) -> LinkError:
         if isinstance(error, ssl.SSLError | ConnectionResetError) and self._tls:
             reason = getattr(error, "verify_message", None) or getattr(error, "reason", None)
-            return LinkError("broker_tls", name=self.name, reason=reason or error.strerror)
+            cause = _CERTIFICATE_FAULTS.get(getattr(error, "verify_code", 0), "broker_tls")
+            return LinkError(cause, name=self.name, reason=reason or error.strerror)
         return LinkError("broker_unreachable", name=self.name)
 
 

@@ -175,7 +175,7 @@ async def test_a_module_that_was_never_read_says_why_at_once(home, install):
     await site.uplink(module, b"", port=0)
     assert not home.issues()
     await site.uplink(module, b"\xee\x01")
-    assert "EE is not the format byte" in str(home.issues()["message_undecodable"])
+    assert home.issues()["message_undecodable"].translation_placeholders["detail"] == "ee01"
 
 
 @pytest.mark.parametrize("server", [ThingsStack, ChirpStack3])

@@ -6,6 +6,7 @@ when that changes. Nothing of it is imported before there is a connection: 2026.
 """
 
 import asyncio
+import logging
 from contextlib import ExitStack
 from importlib import import_module
 from typing import Any
@@ -16,6 +17,8 @@ from ...links.link import LinkError
 from ...links.lorawan import Downlink, Fate, Route, ServerLink, Uplink
 from ...links.lorawan.dialects import DOWNLINK_PORT
 from ...links.lorawan.messages import Report
+
+_LOGGER = logging.getLogger(__name__)
 
 # Seconds that the other integration gets to connect, as at start-up or after a reload.
 CONNECT_WAIT = 5.0
@@ -61,13 +64,14 @@ class HomeAssistantServerLink(ServerLink):
     async def send(
         self, route: Route | None, payload: bytes, *, confirmed: bool = True
     ) -> Downlink:
-        """Queue a downlink, or raise `LinkError` with the server's reason."""
+        """Queue a downlink, or raise `LinkError`."""
         dev_eui, library = self.usable(route).dev_eui, import_module(_LIBRARY)
         request = library.Downlink(dev_eui.lower(), DOWNLINK_PORT, payload, confirmed=confirmed)
         try:
             item_id = await self._connection.async_send_downlink(request)
         except library.DownlinkError as error:
-            raise LinkError("downlink_refused", reason=error) from error
+            _LOGGER.warning("%s did not take a command: %s", self.name, error)
+            raise LinkError("downlink_refused") from error
         self.follow(downlink := Downlink(item_id, dev_eui, confirmed))
         return downlink
 

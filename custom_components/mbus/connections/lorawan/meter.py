@@ -81,10 +81,9 @@ class LorawanMeter(LorawanBase):
         drift.note_uplink(state, arrival, self.controls.subtracted_offset)
         self.delivery.note_uplink()
         if arrival.fault:
-            self.refuse(arrival.fault, [uplink.payload[:LONGEST_PAYLOAD]], arrival.sent)
-            self.unreadable.note(
-                Flaw.UNDECODABLE, f"{uplink.payload[:LONGEST_PAYLOAD].hex()}: {arrival.fault}"
-            )
+            payload = uplink.payload[:LONGEST_PAYLOAD]
+            self.refuse(arrival.fault, [payload], arrival.sent)
+            self.unreadable.note(Flaw.UNDECODABLE, payload.hex(), arrival.fault)
             return
         self.unreadable.note_readable()
         # An uplink that names no meter does not show that the right one is back.

@@ -5,9 +5,12 @@ from collections.abc import Mapping
 from typing import Any
 
 from homeassistant.const import EntityCategory
+from homeassistant.util import dt as dt_util
 
+from ...decoder import DecodeError
 from ...links.lorawan import Flaw
 from ...readings.descriptions import SensorDescription
+from ..traffic import Traffic
 from .base import LorawanBase
 
 _LOGGER = logging.getLogger(__name__)
@@ -27,12 +30,15 @@ class UnreadableMessages:
         self._flaw: Flaw | None = None
         self._detail: str | None = None
 
-    def note(self, flaw: Flaw, detail: str | None = None) -> None:
-        """One has come. `detail` is the port, or the payload and what is wrong with it."""
+    def note(self, flaw: Flaw, detail: str | None = None, fault: DecodeError | None = None) -> None:
+        """One has come. `detail` is the port or the payload, and `fault` the decoder's refusal."""
         meter = self._meter
         level = logging.DEBUG if flaw is self._flaw else logging.WARNING
-        why = flaw.name.lower().replace("_", " ") + (f" ({detail})" if detail else "")
+        why = str(fault or flaw.name.lower().replace("_", " ")) + (f" ({detail})" if detail else "")
         _LOGGER.log(level, "%s sent a message that cannot be read: %s", meter.subentry.title, why)
+        if not fault:  # The meter has told the live page of that.
+            details = {"name": meter.subentry.title, "detail": detail or ""}
+            meter.note_traffic(Traffic(dt_util.utcnow(), (), None, flaw.value, details))
         if self._flaw and flaw is not self._flaw:
             meter.issues.clear(self._flaw.value)
         self.count, self._in_a_row = self.count + 1, self._in_a_row + 1
