@@ -5,12 +5,12 @@ from datetime import datetime, timedelta
 from typing import NamedTuple
 
 from homeassistant.const import UnitOfEnergy
-from homeassistant.util.unit_conversion import EnergyConverter
 
 from ...history.steps import Rule
 from ...meters.cmi41xx import meter_clock as clock_of
 from ...protocol.telegram import Telegram
 from ...readings import rules
+from ...readings.units import in_unit
 from . import meter_clock
 
 UNIT = UnitOfEnergy.KILO_WATT_HOUR  # Whatever the meter counts in, so that the next may differ.
@@ -77,9 +77,8 @@ def plain_readout(telegram: Telegram, sent: datetime) -> Readout | None:
 def _energy(telegram: Telegram, key: str) -> Energy | None:
     for record in telegram.records:
         meaning = record.meaning
-        is_energy = record.key == key and meaning.unit in EnergyConverter.VALID_UNITS
-        if is_energy and isinstance(record.value, int | float):
-            convert = EnergyConverter.converter_factory(meaning.unit, UNIT)
-            rule = rules.rule(replace(meaning, unit=UNIT), "heat", convert(float(meaning.scale)))
-            return Energy(round(convert(record.value), 6), rule)
+        size = record.key == key and in_unit(1, meaning.unit, UNIT)
+        if size and isinstance(record.value, int | float):
+            rule = rules.rule(replace(meaning, unit=UNIT), "heat", size * meaning.scale)
+            return Energy(round(size * record.value, 6), rule)
     return None

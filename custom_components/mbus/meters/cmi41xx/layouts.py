@@ -12,7 +12,6 @@ from ...protocol.headers import meaning_of
 from ...protocol.meaning import ERROR, INSTANTANEOUS, Meaning
 from ...protocol.records import Record
 from ...protocol.values import Kind
-from ...protocol.vif import KWH_PER_MCAL
 
 METER_ID = "serial_number"
 _ID = Meaning(METER_ID, kind=Kind.IDENTIFIER)
@@ -108,7 +107,7 @@ _JSON_UNITS = {
     for name, unit, factor in (
         ("Wh", "kWh", Fraction(1, 10**3)),
         ("J", "GJ", Fraction(1, 10**9)),
-        ("Cal", "kWh", KWH_PER_MCAL / 10**6),
+        ("Cal", "Gcal", Fraction(1, 10**9)),
     )
     for step, prefix in enumerate(("", "k", "M", "G"))
 }
