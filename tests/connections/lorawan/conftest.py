@@ -3,9 +3,11 @@ from contextlib import AsyncExitStack
 
 import pytest
 
+from tests.clock import START
+from tests.connections.lorawan.scheduled import EUI, WINTER, Scheduled
 from tests.connections.lorawan.site import Site
 from tests.simulator.broker import HOST, EmbeddedBroker
-from tests.simulator.lorawan import ThingsStack
+from tests.simulator.lorawan import CMi4110, HeatMeter, ThingsStack
 
 
 @pytest.fixture(autouse=True)
@@ -49,3 +51,15 @@ async def install(home, stack):
     yield install
     for site in sites:
         assert len(site.server.commands) == site.asked, "a downlink that nobody asked for"
+
+
+@pytest.fixture
+async def scheduled(history, home, install):
+    await home.hass.config.async_set_time_zone("Europe/Stockholm")
+
+    async def scheduled(kind=CMi4110, first_byte=0x04, clock=WINTER, **options):
+        meter = HeatMeter(energy=5000, power=10, since=START, clock_offset=clock)
+        module = kind(EUI, message_format=first_byte, meter=meter)
+        return Scheduled(await install(module, **options), module)
+
+    return scheduled

@@ -207,6 +207,23 @@ async def test_drifts_that_are_not_corrected(home, start, kind, first_byte, ahea
         await home.call("button.press", entity_id=CORRECT)
 
 
+async def test_a_clock_between_two_zones_is_corrected_only_if_its_own_is_known(home, start):
+    await home.hass.config.async_set_time_zone("Europe/Stockholm")
+    site = await start(CMi4130, 0x13, ahead=60 - 35)
+    await report_clock(site)
+    assert home.state(DRIFT) == "-35"
+    with refused("clock_zone_in_doubt"):
+        await home.call("button.press", entity_id=CORRECT)
+
+    for slow_by in (10, 35):
+        site.module.meter.clock_offset = timedelta(minutes=60 - slow_by)
+        await home.restart(site.entry)
+        await report_clock(site, after=24 * 60)
+    await site.command("button.press", entity_id=CORRECT)
+    await site.transmit()
+    assert site.module.meter.clock_offset == timedelta(minutes=60)
+
+
 async def test_an_invalid_clock_has_no_drift(home, start):
     site = await start(CMi4130, 0x13, ahead=5)
     await report_clock(site)

@@ -227,7 +227,7 @@ async def test_adding_a_module_by_hand(home, install):
 
     again = await home.add_meter(site.entry, {"dev_eui": "0x00, 0x11, 22-33 4455 6677"})
     assert again.step["reason"] == "already_configured"
-    replace = await home.reconfigure_meter(site.entry, site.titles[0], {"dev_eui": "12"})
+    replace = await home.reconfigure_meter(site.entry, site.titles[0], "replace", {"dev_eui": "12"})
     assert replace.error == "dev_eui_invalid"
     await home.unload(site.entry)
     assert (await home.add_meter(site.entry)).step["reason"] == "not_loaded"
@@ -237,7 +237,7 @@ async def test_a_dialog_ends_if_its_meter_was_removed(home, install):
     site = await install(module := CMi4110())
     await site.transmit()
     [title] = site.titles
-    dialog = await home.reconfigure_meter(site.entry, title)
+    dialog = await home.reconfigure_meter(site.entry, title, "replace")
     await home.remove_meter(site.entry, title)
     assert (await dialog.answer({"dev_eui": module.dev_eui})).step["reason"] == "meter_removed"
 
@@ -245,5 +245,5 @@ async def test_a_dialog_ends_if_its_meter_was_removed(home, install):
 async def test_replacing_takes_no_module_that_was_not_picked(home, install):
     site = await install(CMi4110())
     await site.transmit()
-    dialog = await home.reconfigure_meter(site.entry, site.titles[0])
+    dialog = await home.reconfigure_meter(site.entry, site.titles[0], "replace")
     assert (await dialog.answer({})).error == "dev_eui_invalid"

@@ -1,88 +1,19 @@
 """The statistic that is dated by the meter, as the real recorder keeps it."""
 
-from datetime import UTC, datetime, timedelta
+from copy import deepcopy
+from datetime import timedelta
 
 import pytest
 from homeassistant.components.energy import data as energy_data
 from homeassistant.components.energy import validate
 from homeassistant.components.recorder import get_instance
-from homeassistant.components.recorder.statistics import statistics_during_period
 from homeassistant.setup import async_setup_component
-from pytest_homeassistant_custom_component.components.recorder.common import (
-    async_wait_recording_done,
-)
 
 from custom_components.mbus.connections.lorawan.meter_clock import standard_offset
 from tests.clock import START
+from tests.connections.lorawan.scheduled import EUI, STATISTIC, WINTER, at
 from tests.connections.lorawan.site import CELLAR, CELLAR_TITLE, ENERGY, our_lines
-from tests.simulator.lorawan import ChirpStack3, CMi4110, CMi4130, HeatMeter
-
-EUI = "94193A0102000001"
-STATISTIC = "mbus:94193a0102000001_energy"
-WINTER = timedelta(hours=1)  # In Stockholm.
-
-
-def at(text):
-    """A time in UTC: "14:10" on the first day, or "12-02 14:10"."""
-    day, _, time = text.rpartition(" ")
-    day = day or "12-01"
-    return datetime.fromisoformat(f"{2026 + (day < '12')}-{day}T{time}Z")
-
-
-class Scheduled:
-    """A meter that uses 10 kWh an hour, in a home in Stockholm."""
-
-    def __init__(self, site, module):
-        self.site, self.module, self.home = site, module, site.home
-
-    async def send(self, *times, energy=None, payload=None):
-        """A readout at each of these times. `energy` makes the meter stand still there."""
-        if energy is not None:
-            self.module.meter.energy, self.module.meter.power = energy, 0
-        for time in times:
-            self.home.clock.move_to(at(time))
-            if payload:
-                await self.site.uplink(self.module, payload)
-            else:
-                await self.site.transmit()
-            await self.rows()
-
-    async def show(self, first_hour, *readings):
-        for hour, energy in enumerate(readings, first_hour):
-            await self.send(f"{hour}:10", energy=energy)
-
-    async def rows(self):
-        """What each hour adds in the energy dashboard, by the hour's start."""
-        hass = self.home.hass
-        await self.recorded()
-        rows = await get_instance(hass).async_add_executor_job(
-            statistics_during_period,
-            *(hass, START - timedelta(days=2), None, {STATISTIC}, "hour", None, {"change"}),
-        )
-        return {
-            f"{datetime.fromtimestamp(row['start'], UTC):%m-%d %H}".removeprefix("12-01 "): round(
-                row["change"], 3
-            )
-            for row in rows.get(STATISTIC, ())
-        }
-
-    async def recorded(self):
-        for task in list(self.site.entry._background_tasks):
-            if task.get_name() == STATISTIC:
-                await task
-        await async_wait_recording_done(self.home.hass)
-
-
-@pytest.fixture
-async def scheduled(history, home, install):
-    await home.hass.config.async_set_time_zone("Europe/Stockholm")
-
-    async def scheduled(kind=CMi4110, first_byte=0x04, clock=WINTER, **options):
-        meter = HeatMeter(energy=5000, power=10, since=START, clock_offset=clock)
-        module = kind(EUI, message_format=first_byte, meter=meter)
-        return Scheduled(await install(module, **options), module)
-
-    return scheduled
+from tests.simulator.lorawan import ChirpStack3, ChirpStack4, CMi4110, CMi4130
 
 
 @pytest.mark.parametrize(
@@ -125,6 +56,73 @@ async def test_a_late_repeat_does_not_shut_out_the_next_reading(scheduled):
     assert await meter.rows() == {"12": 0, "13": 10, "14": 10}
 
 
+@pytest.mark.parametrize("is_store_behind", [False, True])
+async def test_nor_does_one_after_a_restart(scheduled, home, hass_storage, is_store_behind):
+    meter = await scheduled()
+    await meter.send("13:10")
+    await home.restart(meter.site.entry)
+    behind = deepcopy(hass_storage[key := f"mbus.{meter.site.entry.entry_id}"])
+    await meter.send("14:10")
+    [repeat] = meter.module.payloads()
+    await home.unload(meter.site.entry)
+    if is_store_behind:
+        hass_storage[key] = behind
+    await home.load(meter.site.entry)
+    await meter.send("15:05", payload=repeat)
+    await meter.send("15:10", "16:10")
+    assert await meter.rows() == {"12": 0, "13": 10, "14": 10, "15": 10}
+
+
+@pytest.mark.parametrize("fast_by", [20, 35, -20, -35])
+@pytest.mark.parametrize("delays", [(29, 1, 29, 2, 15), (1, 29, 2, 28, 15)])
+async def test_a_wrong_clock_keeps_one_zone(scheduled, home, fast_by, delays):
+    meter = await scheduled(clock=WINTER + timedelta(minutes=fast_by))
+    for hour, delay in enumerate(delays, 14):
+        await meter.send(f"{at(f'{hour}:00') + timedelta(minutes=delay - fast_by):%H:%M}")
+        if hour == 14:
+            await home.restart(meter.site.entry)
+    rows = await meter.rows()
+    first = int(min(rows))
+    assert rows == {str(first + hour): 10 * bool(hour) for hour in range(5)}
+    assert first == 13 or abs(fast_by) > 30
+
+
+@pytest.mark.parametrize("change", [WINTER, -WINTER])
+async def test_a_clock_that_is_set_to_another_season_is_followed_at_once(scheduled, change):
+    meter = await scheduled()
+    await meter.send("13:05", "14:05")
+    meter.module.meter.clock_offset += change
+    await meter.send("15:28", "16:02")
+    assert await meter.rows() == {"12": 0, "13": 10, "14": 10, "15": 10}
+
+
+async def test_an_uplink_that_was_held_up_is_booked_by_its_stamp(scheduled):
+    meter = await scheduled(server=ChirpStack3)
+    await meter.send("13:10")
+    await meter.send("15:05", payload=meter.module.payloads(at("14:00"))[0])
+    await meter.send("15:10")
+    assert await meter.rows() == {"12": 0, "13": 10, "14": 10}
+
+
+@pytest.mark.parametrize("slow_by", [50, 130])
+async def test_a_slow_gateway_moves_no_hour(scheduled, slow_by):
+    meter = await scheduled(server=ChirpStack4)
+    for hour, is_slow in enumerate((False, True, True, True, False), 13):
+        meter.site.server.gateway_clock = timedelta(minutes=-slow_by * is_slow)
+        await meter.send(f"{hour}:10")
+    assert await meter.rows() == {"12": 0, "13": 10, "14": 10, "15": 10, "16": 10}
+
+
+async def test_a_reading_that_was_held_is_booked_at_its_own_hour(scheduled, home):
+    meter = await scheduled()
+    await meter.show(13, 5000, 5060, 5120, 5180, 5300)
+    await home.restart(meter.site.entry)
+    await meter.show(18, 5360, 5420)
+    assert await meter.rows() == dict(
+        zip(map(str, range(12, 19)), (0, 60, 60, 60, 120, 60, 60), strict=True)
+    )
+
+
 @pytest.mark.parametrize("day", ["03-28", "10-31"], ids=["spring", "autumn"])
 async def test_across_a_change_of_summer_time(scheduled, day):
     meter = await scheduled()
@@ -155,7 +153,11 @@ async def test_a_midnight_total_fills_a_missed_day_boundary(
 async def test_midnight_of_a_meter_on_utc(scheduled):
     meter = await scheduled(CMi4130, 0x12, clock=timedelta())
     await meter.send("20:10", "12-02 03:10")
-    assert await meter.rows() == {"19": 0, "23": 40, "12-02 02": 30}
+    assert await meter.rows() == {
+        "19": 0,
+        "22": 40,
+        "12-02 02": 30,
+    }  # Its day ends an hour after ours.
 
 
 async def test_an_offset_that_we_sent_is_allowed_for(scheduled):
@@ -185,6 +187,30 @@ async def test_a_format_with_only_the_midnight_total(scheduled, is_valid):
     # It is shown, but as a total it would book each day's use on the next.
     assert meter.home.state(f"{ENERGY}_stored_1") == "5720"
     assert "state_class" not in meter.home.attributes(f"{ENERGY}_stored_1")
+
+
+@pytest.mark.parametrize("first_byte", [0x03, 0x04, 0x4A])
+async def test_in_summer_a_meters_day_belongs_to_its_date(scheduled, first_byte):
+    """Its midnight is at 01:00 in Stockholm, which is 23:00 UTC."""
+    meter = await scheduled(first_byte=first_byte)
+    for day, energy in (("05-29", 5000), ("05-30", 5100), ("05-31", 5300)):
+        payload = daily(energy, "346D00000000") if first_byte == 0x4A else None
+        await meter.send(f"{day} 23:10", energy=energy, payload=payload)
+    assert await meter.rows() == {"05-29 22": 0, "05-30 21": 100, "05-31 21": 200}
+
+
+async def test_hourly_readings_in_summer_keep_their_hours_around_midnight(scheduled):
+    meter = await scheduled(first_byte=0x03)
+    await meter.send("05-30 21:10", "05-30 22:10", "05-30 23:10", "05-31 00:10")
+    assert await meter.rows() == {"05-30 20": 0, "05-30 21": 10, "05-30 22": 10, "05-30 23": 10}
+
+
+async def test_days_that_were_held_keep_their_midnights(scheduled):
+    meter = await scheduled(first_byte=0x03)
+    meter.module.meter.power = 100
+    await meter.send(*(f"12-0{day} 05:10" for day in range(2, 6)))
+    rows = await meter.rows()
+    assert [rows[f"12-0{day} 22"] for day in range(2, 5)] == [1800] * 3
 
 
 @pytest.mark.parametrize("fault", ["invalid", "far off"])
@@ -241,7 +267,7 @@ async def test_a_replaced_meter_and_then_a_lost_store(scheduled, home, hass_stor
     meter = await scheduled()
     await meter.show(13, 4990, 5000)
     meter.module.meter.id = 22222222
-    await home.reconfigure_meter(meter.site.entry, CELLAR_TITLE, {"dev_eui": EUI})
+    await home.reconfigure_meter(meter.site.entry, CELLAR_TITLE, "replace", {"dev_eui": EUI})
     await home.restart(meter.site.entry)
     await meter.show(15, start, start + 2)
     await home.unload(meter.site.entry)
@@ -256,7 +282,7 @@ async def test_a_new_meter_that_first_sends_zero(scheduled, home, readings, used
     meter = await scheduled()
     await meter.show(13, 5000)
     meter.module.meter.id = 22222222
-    await home.reconfigure_meter(meter.site.entry, CELLAR_TITLE, {"dev_eui": EUI})
+    await home.reconfigure_meter(meter.site.entry, CELLAR_TITLE, "replace", {"dev_eui": EUI})
     await meter.show(14, *readings)
     assert sum((await meter.rows()).values()) == used
 

@@ -3,6 +3,7 @@
 import pytest
 
 from tests.clock import eventually
+from tests.connections.lorawan.scheduled import WINTER, at
 from tests.connections.lorawan.site import ANNEX_TITLE, CELLAR, CELLAR_TITLE, ENERGY
 from tests.simulator.lorawan import CMi4110, CMi4130, HeatMeter
 
@@ -58,7 +59,9 @@ async def test_a_new_meter_with_a_new_module(history, home, install, start, is_a
     await book(history, site, old, 4990, 5000)
     if is_added:
         await site.transmit(new)
-    dialog = await home.reconfigure_meter(site.entry, CELLAR_TITLE, {"dev_eui": new.dev_eui})
+    dialog = await home.reconfigure_meter(
+        site.entry, CELLAR_TITLE, "replace", {"dev_eui": new.dev_eui}
+    )
     if is_added:
         assert dialog.step["description_placeholders"]["other"] == ANNEX_TITLE
         await dialog.answer({})
@@ -85,8 +88,35 @@ async def test_a_new_module_in_the_same_meter_loses_no_use(history, home, instal
     site = await install(old, new, add_automatically=False)
     await site.transmit()
     await home.add_meter(site.entry, {"dev_eui": old.dev_eui})
-    await home.reconfigure_meter(site.entry, CELLAR_TITLE, {"dev_eui": old.dev_eui})
+    await home.reconfigure_meter(site.entry, CELLAR_TITLE, "replace", {"dev_eui": old.dev_eui})
     await book(history, site, old, 5000)
     before = await history.booked(ENERGY)
-    await home.reconfigure_meter(site.entry, CELLAR_TITLE, {"dev_eui": new.dev_eui})
+    await home.reconfigure_meter(site.entry, CELLAR_TITLE, "replace", {"dev_eui": new.dev_eui})
     assert await book(history, site, new, 5031) == [before + 31]
+
+
+@pytest.mark.parametrize("restarts", [False, True])
+@pytest.mark.parametrize("successor", ["behind the same module", "added", "only heard"])
+async def test_a_successor_counts_from_its_first_reading(scheduled, home, successor, restarts):
+    meter = await scheduled(add_automatically=successor != "only heard")
+    site, new = meter.site, meter.module
+    await meter.send("13:10", energy=5000)
+    if successor == "only heard":
+        await home.add_meter(site.entry, {"dev_eui": new.dev_eui})
+    await meter.send("14:10", energy=5010)
+    if successor != "behind the same module":
+        site.server.modules = [new := CMi4110("94193A0102000002", "spare", 0x04)]
+    new.meter = HeatMeter(22222222, 300, power=10, since=at("16:00"), clock_offset=WINTER)
+    await meter.send("16:10", "12-02 04:10", "12-02 16:10", "12-03 04:10", "12-03 16:10")
+    if restarts:
+        await home.restart(site.entry)
+    dialog = await home.reconfigure_meter(
+        site.entry, CELLAR_TITLE, "replace", {"dev_eui": new.dev_eui}
+    )
+    if successor == "added":
+        await dialog.answer({})
+    assert float(home.state(ENERGY)) == 5010 + 480
+    await meter.send("12-03 18:10")
+    rows = await meter.rows()
+    assert (float(home.state(ENERGY)), sum(rows.values())) == (5010 + 500, 10 + 500)
+    assert (rows["12-02 03"], rows["12-03 15"], rows["12-03 17"]) == (120, 120, 20)

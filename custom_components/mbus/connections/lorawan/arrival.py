@@ -56,3 +56,9 @@ class Arrival:
         if time and (retained or self.received - time < _LONGEST_DELAY):
             return min(time, self.received)
         return None if retained else self.received
+
+    @property
+    def possibly_sent(self) -> list[datetime]:
+        """The likeliest first. What looks held up may have been dated by a slow gateway."""
+        times = self.sent, None if self.uplink.retained else self.received
+        return [time for time in times if time]

@@ -11,6 +11,7 @@ from ..errors import refusal
 from . import meter_clock
 from .arrival import Arrival
 from .module import Drift, ModuleState
+from .zone import LARGEST_DRIFT
 
 _CLOCK_COMMANDS = ("shift_clock", "utc_offset", "set_time", "set_date")
 # The clock message comes once a day, at a random hour.
@@ -28,14 +29,16 @@ def note_uplink(state: ModuleState, arrival: Arrival, subtracted: timedelta | No
         state.doubtful_uplinks = min(state.doubtful_uplinks, 1)
     is_doubtful = state.doubtful_uplinks > 0
     state.doubtful_uplinks -= is_doubtful
+    if is_doubtful:
+        state.zone.forget()
     if not (arrival.telegram and is_clock_message(arrival.uplink.payload)):
         return
     clock, sent = clock_of(arrival.telegram), arrival.sent
     if not clock:
         state.drift = None
     elif sent and arrival.received - sent < _CLOCKS_AGREE:
-        minutes = meter_clock.drift_minutes(clock, sent, meter_clock.zones(sent, subtracted))
-        state.drift = Drift(minutes, sent, is_doubtful)
+        minutes = state.zone.drift(clock, sent, meter_clock.zones(sent, subtracted))
+        state.drift = Drift(minutes, sent, is_doubtful, state.zone.is_sure)
 
 
 def note_command(state: ModuleState, name: str) -> None:
@@ -54,6 +57,8 @@ def correctable_minutes(state: ModuleState) -> int:
         raise refusal("clock_drift_spent")
     if not drift.minutes:
         raise refusal("clock_is_right")
-    if timedelta(minutes=abs(drift.minutes)) > meter_clock.LARGEST_DRIFT:
+    if timedelta(minutes=abs(drift.minutes)) > LARGEST_DRIFT:
         raise refusal("clock_far_off", minutes=abs(drift.minutes))
+    if not drift.is_sure:
+        raise refusal("clock_zone_in_doubt", seconds=-60 * drift.minutes)
     return drift.minutes

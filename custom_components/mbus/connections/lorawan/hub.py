@@ -24,6 +24,7 @@ from .settings import (
     link_for,
     subentry_for,
 )
+from .trail import Trail
 
 MAX_AUTOMATIC = 50  # A connection with this many meters adds no more by itself.
 MAX_HEARD = 256
@@ -37,6 +38,7 @@ class Heard:
 
     arrival: Arrival
     freshness: Freshness = field(default_factory=Freshness)
+    trail: Trail = field(default_factory=Trail)
 
 
 class LorawanHub(Hub[ServerLink, LorawanMeter]):
@@ -78,16 +80,17 @@ class LorawanHub(Hub[ServerLink, LorawanMeter]):
     def follow_subentries(self, states: Mapping[str, Any] = {}) -> None:
         """Add, update and drop meters, and remember each DevEUI so that it is added only once."""
         for key, meter in self.meters.items():
-            if key not in self.entry.subentries and meter.latest:
-                latest = meter.latest.routed(meter.state.route)
-                self._keep(Heard(latest, meter.state.freshness))
+            if key not in self.entry.subentries and (latest := meter.latest):
+                latest = latest.routed(meter.state.route)
+                self._keep(Heard(latest, meter.state.freshness, meter.trail))
         super().follow_subentries(states)
         if self._has_moved:
             for key in states.keys() & self.meters.keys():
                 self.meters[key].state.route = None
         self.by_eui = {meter.dev_eui: meter for meter in self.meters.values()}
         for dev_eui in self.by_eui.keys() & self.heard.keys():
-            self.by_eui[dev_eui].receive(self.heard.pop(dev_eui).arrival)
+            heard = self.heard.pop(dev_eui)
+            self.by_eui[dev_eui].adopt(heard.arrival, heard.trail)
         if len(self.meters) < MAX_AUTOMATIC:
             self.issues.clear(_TOO_MANY)
         if self.by_eui.keys() - self._known:
@@ -98,11 +101,15 @@ class LorawanHub(Hub[ServerLink, LorawanMeter]):
 
     def as_stored(self) -> dict[str, Any]:
         """Plain JSON."""
-        return super().as_stored() | {"place": self._place}
+        trails = {dev_eui: heard.trail.as_stored() for dev_eui, heard in self.heard.items()}
+        return super().as_stored() | {"place": self._place, "heard": trails}
 
     def restore(self, stored: Mapping[str, Any]) -> None:
         """The inverse of `as_stored`."""
         self._has_moved = stored.get("place") != self._place
+        for dev_eui, kept in stored.get("heard", {}).items():
+            if latest := (trail := Trail.from_stored(kept)).latest(dev_eui):
+                self._keep(Heard(latest, trail=trail))
 
     def diagnostics(self) -> dict[str, Any]:
         """What a developer needs to see of the connection. Its name is the broker's host."""
@@ -138,6 +145,8 @@ class LorawanHub(Hub[ServerLink, LorawanMeter]):
         if arrival.telegram and (fresh := arrival.if_fresh(heard.freshness)):
             if fresh.meter_id or not heard.arrival.meter_id:
                 heard.arrival = fresh
+            is_first = heard.trail.note(fresh)
+            (self.store.save_soon if is_first else self.store.save_later)()
             self._keep(heard)
             self._add_if_new(dev_eui, heard.arrival.meter_id)
 

@@ -9,6 +9,7 @@ from homeassistant.config_entries import ConfigSubentry
 
 from ...coordinator import Context
 from ...decoder import Telegram
+from ...history.recorder import is_recording
 from ...links.lorawan import Flaw, ServerLink
 from ...meters import PRODUCTS
 from ...meters.cmi41xx import Module, is_clock_message
@@ -22,8 +23,11 @@ from .delivery import Delivery
 from .entities import clock_entities, command_entities, signal_sensors
 from .module import ModuleState
 from .readout import plain_readout, scheduled_readout
+from .settings import price_of
 from .statistic import Statistic
+from .trail import Trail
 from .unreadable import UnreadableMessages
+from .zone import Zone
 
 _LOGGER = logging.getLogger(__name__)
 
@@ -37,9 +41,23 @@ class LorawanMeter(LorawanBase):
         self.controls = Controls(self, self.delivery)
         self.statistic = Statistic(self)
         self.latest: Arrival | None = None  # That names a meter.
+        self.trail = Trail()
+        self._awaits_successor = False  # It was replaced, and has had no reading since.
         self.unreadable = UnreadableMessages(self)
         self._controlled: Module | None = None  # Whose commands the entities were made for.
         self._is_from_first_release = False  # Such a meter keeps the defaults that it had.
+
+    @property
+    def recommended_statistic(self) -> str | None:
+        """The one that is dated by the meter's clock, if it has that or is about to."""
+        is_scheduled = self.module.is_scheduled(self.state.format) and is_recording(self.hass)
+        return self.statistic.id if is_scheduled or self.statistic.has_begun else None
+
+    @property
+    def cost_statistic(self) -> str | None:
+        """The cost that goes with that, if the owner has given a price."""
+        has_price = price_of(self.subentry.data) is not None
+        return self.statistic.cost.id if has_price and self.recommended_statistic else None
 
     def start(self) -> None:
         """Begin, after any `restore`."""
@@ -59,14 +77,23 @@ class LorawanMeter(LorawanBase):
     def reconfigure(self) -> None:
         """Follow the subentry, which may name another module or another meter."""
         if self.state.dev_eui != self.dev_eui:
-            self.state, self.latest = ModuleState(self.dev_eui), None
+            self.state, self.latest, self.trail = ModuleState(self.dev_eui), None, Trail()
             self.watch_silence()
             self.context.store.save_soon()
-        had_stranger = self.stranger
+        former = self.meter_id
         super().reconfigure()
-        # The new meter's next uplink may be a day away.
-        if had_stranger and not self.stranger and self.latest:
-            self._take(self.latest)
+        if former and self.trail.meter_id != former:  # The new meter is behind the same module.
+            self._catch_up(self.trail.arrivals(self.dev_eui))
+        self.statistic.follow_price()
+
+    def adopt(self, latest: Arrival, trail: Trail) -> None:
+        """Take what was heard of its module before that was its own."""
+        earlier = trail.arrivals(self.dev_eui)
+        if earlier and earlier[-1].uplink.payload == latest.uplink.payload:
+            earlier.pop()
+        self._catch_up(earlier)
+        self.receive(latest)
+        self.trail = trail
 
     def receive(self, arrival: Arrival) -> None:
         """Take an uplink, unless it is a copy or comes late."""
@@ -86,6 +113,8 @@ class LorawanMeter(LorawanBase):
             self.unreadable.note(Flaw.UNDECODABLE, payload.hex(), arrival.fault)
             return
         self.unreadable.note_readable()
+        if self.trail.note(arrival):
+            self.context.store.save_soon()
         # An uplink that names no meter does not show that the right one is back.
         if arrival.meter_id or not self.stranger:
             self._take(arrival)
@@ -94,7 +123,8 @@ class LorawanMeter(LorawanBase):
         """Plain JSON."""
         return super().as_stored() | {
             "module": self.state.as_stored(),
-            "statistic": self.statistic.as_stored(),
+            "trail": self.trail.as_stored(),
+            **self.statistic.as_stored(),
             "unreadable": self.unreadable.as_stored(),
         }
 
@@ -102,7 +132,10 @@ class LorawanMeter(LorawanBase):
         """The inverse of `as_stored`. Raises anything if the data is damaged."""
         super().restore(stored)
         self.state = ModuleState.from_stored(stored["module"])
-        self.statistic.restore(stored["statistic"])
+        self.statistic.restore(stored)
+        if "trail" in stored:
+            self.trail = Trail.from_stored(stored["trail"])
+            self.latest = self.trail.latest(self.dev_eui)
         self.unreadable.restore(stored.get("unreadable"))
         self._is_from_first_release = "unreadable" not in stored
 
@@ -112,6 +145,12 @@ class LorawanMeter(LorawanBase):
         # The topic holds the user name.
         report["module"]["route"] = self.state.route and self.state.route.dialect
         return report | {"undecodable": self.unreadable.count}
+
+    def _catch_up(self, arrivals: list[Arrival]) -> None:
+        """A successor's use counts from its first reading, however late the owner told us."""
+        for arrival in arrivals if self._awaits_successor else ():
+            if arrival.telegram:
+                self._take(arrival)
 
     def _take(self, arrival: Arrival) -> None:
         state, telegram, payload = self.state, arrival.telegram, arrival.uplink.payload
@@ -124,9 +163,10 @@ class LorawanMeter(LorawanBase):
         if self.is_own(telegram):
             self._follow_format(PRODUCTS[telegram.product], payload)
         is_taken = self.take(telegram, [payload], arrival.sent)
+        self._awaits_successor &= not is_taken
         if is_taken and arrival.sent and not is_clock_message(payload):
             state.interval.note(arrival.sent)
-            self._book(telegram, arrival.sent)
+            self._book(telegram, arrival.possibly_sent)
         self.watch_silence()
 
     def _follow_format(self, product: Product, payload: bytes) -> None:
@@ -138,18 +178,20 @@ class LorawanMeter(LorawanBase):
             self.flags = {}
             self.context.store.save_soon()
 
-    def _book(self, telegram: Telegram, sent: datetime) -> None:
+    def _book(self, telegram: Telegram, sent: list[datetime]) -> None:
         if self.module.is_scheduled(self.state.format):
-            self.statistic.take(scheduled_readout(telegram, sent, self.controls.subtracted_offset))
+            subtracted = self.controls.subtracted_offset
+            self.statistic.take(scheduled_readout(telegram, sent, self.state.zone, subtracted))
         else:
-            self.statistic.take(plain_readout(telegram, sent))
+            self.statistic.take(plain_readout(telegram, sent[0]))
 
     def _start_new_meter(self) -> None:
         product = self.product
         super()._start_new_meter()
         if self.state.format:  # The module has stayed.
             self.product = product
-        self.state.drift = None
+        self.state.drift, self.state.zone = None, Zone()
+        self._awaits_successor = True
         self.statistic.start_new_meter()
 
     def _device_facts(self, telegram: Telegram) -> dict[str, Any]:

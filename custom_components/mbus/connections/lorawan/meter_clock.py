@@ -5,10 +5,6 @@ from datetime import UTC, datetime, time, timedelta
 from homeassistant.util import dt as dt_util
 
 HOUR = timedelta(hours=1)
-# A scheduled uplink leaves within half an hour of its reading. The rest allows for drift.
-_EARLIEST, _LATEST = timedelta(minutes=-15), timedelta(minutes=45)
-# A clock that is further than this from every zone has not drifted, but was set wrongly.
-LARGEST_DRIFT = timedelta(minutes=30)
 
 
 def standard_offset(when: datetime) -> timedelta:
@@ -34,24 +30,18 @@ def moment(stamp: datetime, zone: timedelta) -> datetime:
     return stamp.replace(tzinfo=UTC) - zone
 
 
-def zone_of_reading(stamp: datetime, sent: datetime, possible: list[timedelta]) -> timedelta | None:
-    """The zone in which a stamp lies shortly before its uplink. None if the clock is far off."""
-    return next(
-        (zone for zone in possible if _EARLIEST <= sent - moment(stamp, zone) < _LATEST), None
-    )
-
-
-def drift_minutes(stamp: datetime, sent: datetime, possible: list[timedelta]) -> int:
-    """How far a clock is ahead, by a stamp that was sent at once."""
-    middle = stamp + timedelta(seconds=30)  # Stamps have no seconds.
-    drifts = [moment(middle, zone) - sent for zone in possible]
-    drift = next((each for each in drifts if abs(each) <= LARGEST_DRIFT), drifts[0])
-    return round(drift / timedelta(minutes=1))
-
-
 def last_midnight(when: datetime, zone: timedelta) -> datetime:
     """When a clock in that zone last showed 24:00."""
     return moment(datetime.combine(when.astimezone(UTC) + zone, time()), zone)
+
+
+def end_of_date(midnight: datetime) -> datetime:
+    """When the home's clock ended the date that a meter's midnight ends, if that was earlier.
+
+    A meter on winter time ends its day at 01:00 all summer.
+    """
+    own = dt_util.start_of_local_day(dt_util.as_local(midnight)).astimezone(UTC)
+    return own if midnight - own < 12 * HOUR else midnight
 
 
 def hour_closed_by(when: datetime) -> datetime:

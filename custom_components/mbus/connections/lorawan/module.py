@@ -8,6 +8,9 @@ from typing import Any, NamedTuple, Self
 from ...links.lorawan import Downlink, Fate, Freshness, Route
 from ..meter import stored_time
 from .uplink_interval import UplinkInterval
+from .zone import Zone
+
+_SURE_IN_FIRST_RELEASE = 15  # Minutes. It measured drift from the nearest zone, however far.
 
 
 class Sent(NamedTuple):
@@ -23,6 +26,7 @@ class Drift(NamedTuple):
     minutes: int
     time: datetime
     is_spent: bool  # The clock may have been changed since.
+    is_sure: bool  # Otherwise the meter may be meant to keep another zone.
 
 
 @dataclass(slots=True)
@@ -41,6 +45,7 @@ class ModuleState:
     overtaken: list[tuple[str, Sent]] = field(default_factory=list)  # That a server may retry.
     last_news: datetime | None = None  # Of any of these downlinks.
     uplinks_since_news: int = 0
+    zone: Zone = field(default_factory=Zone)
     drift: Drift | None = None
     doubtful_uplinks: int = 0  # So many more may show the clock as it was before a command.
 
@@ -71,6 +76,8 @@ class ModuleState:
             "last_news": self.last_news and self.last_news.isoformat(),
             "uplinks_since_news": self.uplinks_since_news,
             "drift": drift and [drift.minutes, drift.time.isoformat(), drift.is_spent],
+            "is_drift_sure": bool(drift and drift.is_sure),
+            "zone": self.zone.as_stored(),
             "doubtful_uplinks": self.doubtful_uplinks,
         }
 
@@ -92,9 +99,12 @@ class ModuleState:
             doubtful_uplinks=int(stored["doubtful_uplinks"]),
         )
         state.interval.restore(stored["rhythm"])
+        if "zone" in stored:
+            state.zone = Zone.from_stored(stored["zone"])
         if stored["drift"]:
             minutes, time, is_spent = stored["drift"]
-            state.drift = Drift(int(minutes), datetime.fromisoformat(time), bool(is_spent))
+            is_sure = bool(stored.get("is_drift_sure", abs(minutes) <= _SURE_IN_FIRST_RELEASE))
+            state.drift = Drift(int(minutes), datetime.fromisoformat(time), bool(is_spent), is_sure)
         return state
 
 

@@ -1,5 +1,6 @@
 """The energy totals in an uplink, each with the moment at which it was read."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import datetime, timedelta
 from typing import NamedTuple
@@ -12,6 +13,7 @@ from ...protocol.telegram import Telegram
 from ...readings import rules
 from ...readings.units import in_unit
 from . import meter_clock
+from .zone import Zone
 
 UNIT = UnitOfEnergy.KILO_WATT_HOUR  # Whatever the meter counts in, so that the next may differ.
 _CURRENT, _MIDNIGHT = "energy", "energy_storage_1"
@@ -24,48 +26,51 @@ class Energy(NamedTuple):
     rule: Rule
 
 
+class Midnight(NamedTuple):
+    """The total with which the meter ended a day."""
+
+    value: float
+    times: tuple[datetime, ...]  # Two where the meter's own zone is in doubt.
+
+
 class Readout(NamedTuple):
     """What one uplink adds to the history."""
 
     energy: Energy
     time: datetime
     is_scheduled: bool
-    midnight: Energy | None = None  # Comes along in case that midnight's own uplink was lost.
-    midnight_times: tuple[datetime, ...] = ()  # Two where the meter's own zone is in doubt.
-    stamp: datetime | None = None  # What the meter's clock showed, right or not.
-
-    def repeats(self, other: Readout) -> bool:
-        """Whether both are one reading, sent twice."""
-        return self.stamp is not None and (self.stamp, self.energy) == (other.stamp, other.energy)
+    midnight: Midnight | None = None
 
 
 def scheduled_readout(
-    telegram: Telegram, sent: datetime, subtracted: timedelta | None
+    telegram: Telegram, sent: Sequence[datetime], zone: Zone, subtracted: timedelta | None
 ) -> Readout | None:
-    """Of a format that is read by the meter's clock.
+    """Of a format that is read by the meter's clock. None for one that has been sent before.
 
-    `subtracted` is what the module takes off the clock in its stamps, or None if unknown.
+    `sent` are the times that its uplink may have had, the likeliest first. `subtracted` is what
+    the module takes off the clock in its stamps, or None if unknown.
     """
-    current, midnight = _energy(telegram, _CURRENT), _energy(telegram, _MIDNIGHT)
-    clock, standard = clock_of(telegram), meter_clock.standard_offset(sent)
-    zone = (
-        meter_clock.zone_of_reading(clock, sent, meter_clock.zones(sent, subtracted))
-        if clock
-        else None
-    )
-    if clock is None or zone is None:
+    current, stored = _energy(telegram, _CURRENT), _energy(telegram, _MIDNIGHT)
+    stamp, standard = clock_of(telegram), meter_clock.standard_offset(sent[0])
+    if not (energy := current or stored) or (stamp and zone.is_repeat(stamp, energy.value)):
+        return None
+    possible = meter_clock.zones(sent[0], subtracted)
+    offset = zone.of_reading(stamp, energy.value, sent, possible) if stamp else None
+    if stamp is None or offset is None:
         if current:
-            return Readout(current, sent, True, stamp=clock)
-        # One moment for all of a day's repeats, so that they count as one reading.
-        return midnight and Readout(midnight, meter_clock.last_midnight(sent, standard), True)
-    read_at = meter_clock.moment(clock, zone)
-    own_zones = [zone + (subtracted or timedelta())]
-    if subtracted is None and not zone:  # A meter on local time, whose module stamps in UTC?
-        own_zones.insert(0, standard)
-    times = tuple(meter_clock.last_midnight(read_at, own) for own in own_zones)
-    if current:
-        return Readout(current, read_at, True, midnight, times, clock)
-    return midnight and Readout(midnight, times[0], True)
+            return Readout(current, sent[0], True)
+        read_at, own_zones = sent[0], [standard]
+    else:
+        read_at = meter_clock.moment(stamp, offset)
+        own_zones = [offset + (subtracted or timedelta())]
+        if subtracted is None and not offset:  # A meter on local time, whose module stamps in UTC?
+            own_zones.insert(0, standard)
+    midnights = tuple(meter_clock.last_midnight(read_at, own) for own in own_zones)
+    if not current:  # One moment for all of a day's repeats, so that they count as one reading.
+        read_at = midnights[0]
+    if read_at in midnights and not (current and stored):
+        return Readout(energy, read_at, True, Midnight(energy.value, (read_at,)))
+    return Readout(energy, read_at, True, stored and Midnight(stored.value, midnights))
 
 
 def plain_readout(telegram: Telegram, sent: datetime) -> Readout | None:

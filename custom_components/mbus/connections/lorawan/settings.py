@@ -9,6 +9,7 @@ from homeassistant.core import HomeAssistant
 from homeassistant.util.ssl import client_context
 
 from ...const import CONF_IDENTITY
+from ...history.cost import Price, per_kilowatt_hour
 from ...links.lorawan import THINGS_STACK_TOPICS, LorawanLink, ServerLink, topics_for
 from ...links.own_broker import OwnBroker
 from ...readings.names import word
@@ -24,6 +25,10 @@ CONF_TOPIC: Final = "topic"
 CONF_ADD_AUTOMATICALLY: Final = "add_automatically"
 # An option: the DevEUIs that have ever been added. It is saved together with the subentries.
 CONF_KNOWN: Final = "known_modules"
+# A meter's optional price: a number for one unit of energy, or an entity.
+CONF_PRICE: Final = "price"
+CONF_PRICE_UNIT: Final = "price_unit"
+CONF_PRICE_ENTITY: Final = "price_entity"
 
 INTEGRATION: Final = "integration"
 THINGS_NETWORK: Final = "things_network"
@@ -50,6 +55,13 @@ def link_for(hass: HomeAssistant, data: Mapping[str, Any]) -> ServerLink:
     )
     is_preset = data[CONF_SERVER] == THINGS_NETWORK
     return LorawanLink(broker, THINGS_STACK_TOPICS if is_preset else topics_for(data[CONF_TOPIC]))
+
+
+def price_of(data: Mapping[str, Any]) -> Price | None:
+    """The price in a subentry's data."""
+    if CONF_PRICE in data:
+        return per_kilowatt_hour(data[CONF_PRICE], data[CONF_PRICE_UNIT])
+    return data.get(CONF_PRICE_ENTITY)
 
 
 def subentry_for(hass: HomeAssistant, dev_eui: str, meter_id: str | None) -> ConfigSubentryData:

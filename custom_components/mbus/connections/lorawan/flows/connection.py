@@ -12,9 +12,11 @@ from homeassistant.config_entries import (
 from homeassistant.const import CONF_HOST, CONF_PASSWORD, CONF_USERNAME
 
 from ....const import CONF_LINK
+from ....history.dashboard import Kind
 from ....links.link import LinkError
 from ....readings.names import plain
 from ....user_input import InputError
+from ...dashboard_steps import DashboardSteps
 from ...flows import Answers, connection_title, show_form, update_connection
 from ..home_assistant_server import connected_servers
 from ..settings import (
@@ -31,7 +33,7 @@ from ..settings import (
 from .servers import SERVERS, for_changing, provider_field
 
 
-class LorawanSteps(ConfigFlow):
+class LorawanSteps(ConfigFlow, DashboardSteps):
     """The kind of server, then one form whose answers are tried."""
 
     async def async_step_lorawan(self, user_input: Answers | None = None) -> ConfigFlowResult:
@@ -108,8 +110,20 @@ class LorawanSteps(ConfigFlow):
         except (InputError, LinkError) as fault:
             return show_form(self, step, fields, answers, fault)
         if not entry:
-            return self.async_create_entry(title=self._lorawan_title(data), data=data)
+            return await self._lorawan_create(data)
         return update_connection(self, entry, data, self._lorawan_title)
+
+    async def _lorawan_create(self, data: dict[str, Any]) -> ConfigFlowResult:
+        """Meters that add themselves pass no dialog, so the dashboard is offered here."""
+
+        def create(options: dict[str, Any]) -> ConfigFlowResult:
+            title = self._lorawan_title(data)
+            return self.async_create_entry(title=title, data=data, options=options)
+
+        if not data[CONF_ADD_AUTOMATICALLY]:
+            return create({})
+        result: ConfigFlowResult = await self.offer_first_meter(Kind.HEAT, create)
+        return result
 
     async def _lorawan_data(
         self, kind: str, answers: Answers, entry: ConfigEntry | None = None

@@ -1,24 +1,28 @@
-"""Adding a module by hand, and handing a meter's history to another."""
+"""Adding a module by hand, giving a price, and handing a meter's history to another."""
 
+from contextlib import suppress
 from typing import Any
 
 import voluptuous as vol
 from homeassistant.config_entries import SubentryFlowResult
 from homeassistant.helpers import selector
 
+from ....history import dashboard
 from ....meters.cmi41xx import is_elvaco
 from ....readings.names import meter_label, plain
 from ....user_input import InputError, parse_hex
-from ...flows import Answers, MeterFlow, show_form
+from ...dashboard_steps import DashboardMeterFlow
+from ...flows import Answers, show_form
 from ..hub import LorawanHub
 from ..meter import LorawanMeter
 from ..settings import subentry_for
+from .price import PRICE_FIELDS, with_price
 
 CONF_DEV_EUI = "dev_eui"
 _EUI_BYTES = 8
 
 
-class LorawanMeterFlow(MeterFlow[LorawanMeter]):
+class LorawanMeterFlow(DashboardMeterFlow[LorawanMeter]):
     """Modules that have been heard are offered, and any DevEUI can be typed."""
 
     hub: LorawanHub
@@ -33,9 +37,37 @@ class LorawanMeterFlow(MeterFlow[LorawanMeter]):
             dev_eui = _parse_eui(user_input[CONF_DEV_EUI])
         except InputError as fault:
             return show_form(self, "user", fields, user_input, fault)
-        return self.add_meters([subentry_for(self.hass, dev_eui, self._meter_id(dev_eui))])
+        heard = self.hub.heard.get(dev_eui)
+        subentry = subentry_for(self.hass, dev_eui, self._meter_id(dev_eui))
+        return await self.offer_meters([(subentry, heard.arrival.telegram if heard else None)])
 
     async def async_step_reconfigure(self, user_input: Answers | None = None) -> SubentryFlowResult:
+        """Ask what to change. A sensor takes its price in the energy dashboard."""
+        meter = self.meter
+        return self.async_show_menu(
+            step_id="reconfigure",
+            menu_options=["dashboard", *["price"] * bool(meter.recommended_statistic), "replace"],
+            description_placeholders={"name": plain(meter.subentry.title)},
+        )
+
+    async def async_step_price(self, user_input: Answers | None = None) -> SubentryFlowResult:
+        """Ask for a price or a price entity. With neither, no more cost is added."""
+        meter, fault = self.meter, None
+        if user_input is not None:
+            try:
+                data = with_price(self.hass, meter.subentry.data, user_input)
+            except InputError as error:
+                fault = error
+            else:
+                self.hass.config_entries.async_update_subentry(
+                    self._get_entry(), meter.subentry, data=data
+                )
+                return self.async_abort(reason=await self._show_cost())
+        shown = meter.subentry.data if user_input is None else user_input
+        texts = {"name": plain(meter.subentry.title), "currency": self.hass.config.currency}
+        return show_form(self, "price", PRICE_FIELDS, shown, fault, **texts)
+
+    async def async_step_replace(self, user_input: Answers | None = None) -> SubentryFlowResult:
         """Ask which module reads the meter from now on."""
         meter = self.meter
         added = {
@@ -44,11 +76,11 @@ class LorawanMeterFlow(MeterFlow[LorawanMeter]):
         }
         fields, name = _fields(self._heard() | added), plain(meter.subentry.title)
         if user_input is None:
-            return show_form(self, "reconfigure", fields, name=name)
+            return show_form(self, "replace", fields, name=name)
         try:
             self._successor = _parse_eui(user_input[CONF_DEV_EUI])
         except InputError as fault:
-            return show_form(self, "reconfigure", fields, user_input, fault, name=name)
+            return show_form(self, "replace", fields, user_input, fault, name=name)
         return await self.async_step_take_over()
 
     async def async_step_take_over(self, user_input: Answers | None = None) -> SubentryFlowResult:
@@ -66,6 +98,16 @@ class LorawanMeterFlow(MeterFlow[LorawanMeter]):
         else:
             meter.replace(dev_eui)
         return self.async_abort(reason="replaced")
+
+    async def _show_cost(self) -> str:
+        """Put the cost beside the meter, if that is in the dashboard. Gives the last page's key."""
+        meter = self.meter
+        if not meter.cost_statistic:
+            return "no_price"
+        if dashboard.has_dashboard(self.hass):
+            with suppress(dashboard.DashboardError):  # The page says how to do it by hand.
+                await dashboard.async_add_cost(self.hass, meter.statistic.id, meter.cost_statistic)
+        return "price_set"
 
     def _heard(self) -> dict[str, str]:
         """The modules that are not added: those heard, then those that the server only lists."""
