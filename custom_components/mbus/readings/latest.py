@@ -10,7 +10,6 @@ from homeassistant.const import MAX_LENGTH_STATE_STATE
 from ..history.guard import Total
 from ..history.steps import Point, Rule
 from ..history.stored_total import restore_total, store_total
-from ..history.units import convert
 from ..protocol.meaning import ERROR, INSTANTANEOUS, Meaning
 from ..protocol.records import Record
 from ..protocol.values import Kind, Value
@@ -18,6 +17,7 @@ from . import quantities
 from .rules import rule
 from .secrets import is_secret
 from .stored_meaning import restore_meaning, store_meaning
+from .units import in_unit
 
 _LOGGER = logging.getLogger(__name__)
 
@@ -92,7 +92,7 @@ class Reading:
     def _in_own_unit(self, value: Value, sent: Meaning) -> float | None:
         if value is None or isinstance(value, str):
             return None
-        return convert(value, sent.unit, self.meaning.unit)
+        return in_unit(value, sent.unit, self.meaning.unit)
 
     def as_dict(self) -> dict[str, Any]:
         """Plain JSON."""
