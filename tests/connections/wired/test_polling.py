@@ -85,7 +85,7 @@ async def test_with_polling_turned_off_it_is_read_only_when_asked(home, install)
         (lambda meter, bus: setattr(meter, "dead", True), "no_answer"),
         (lambda meter, bus: setattr(meter, "application_error", 8), "meter_busy"),
         (lambda meter, bus: setattr(meter, "application_error", 9), "too_many_readouts"),
-        (lambda meter, bus: setattr(meter, "application_error", 2), "undecodable"),
+        (lambda meter, bus: setattr(meter, "application_error", 2), "meter_error"),
         (lambda meter, bus: setattr(bus, "tamper", lambda _, a: a[:9] + a[10:]), "bad_frame"),
     ],
 )
