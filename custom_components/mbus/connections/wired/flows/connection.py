@@ -5,7 +5,7 @@ from contextlib import asynccontextmanager
 from typing import Any
 
 import voluptuous as vol
-from homeassistant.config_entries import ConfigFlow, ConfigFlowResult
+from homeassistant.config_entries import ConfigFlow, ConfigFlowResult, ConfigSubentryData
 from homeassistant.const import CONF_DEVICE
 from homeassistant.data_entry_flow import SectionConfig, section
 from homeassistant.helpers import selector
@@ -14,6 +14,7 @@ from ....const import CONF_BAUD, CONF_LINK
 from ....links.link import LinkError
 from ....links.port import port_url
 from ....links.wired.master import Master
+from ...dashboard_steps import DashboardSteps
 from ...flows import Answers, connection_title, show_form, update_connection
 from ..candidates import Candidate
 from ..settings import BAUDS, CONF_ALLOWANCE, DEFAULT_BAUD, master_for
@@ -38,7 +39,7 @@ _FIELDS = {
 }
 
 
-class WiredSteps(ConfigFlow, FindingSteps):
+class WiredSteps(ConfigFlow, FindingSteps, DashboardSteps):
     """The port, a scan, and the meters found."""
 
     other_ways = ("wired", "no_meters")
@@ -82,14 +83,17 @@ class WiredSteps(ConfigFlow, FindingSteps):
     async def finish(self, picked: list[Candidate]) -> ConfigFlowResult:
         """Create the entry with its meters."""
         data = self._bus_data or {}
-        self._async_abort_entries_match({CONF_DEVICE: data[CONF_DEVICE]})
-        for candidate in picked:
-            candidate.hand_over(self.hass)
-        return self.async_create_entry(
-            title=self._bus_title(data),
-            data=data,
-            subentries=[candidate.as_subentry(self.hass) for candidate in picked],
-        )
+
+        def create(meters: list[ConfigSubentryData]) -> ConfigFlowResult:
+            self._async_abort_entries_match({CONF_DEVICE: data[CONF_DEVICE]})
+            for candidate in picked:
+                candidate.hand_over(self.hass)
+            title = self._bus_title(data)
+            return self.async_create_entry(title=title, data=data, subentries=meters)
+
+        meters = [(each.as_subentry(self.hass), each.telegram) for each in picked]
+        result: ConfigFlowResult = await self.offer_dashboard(meters, create)
+        return result
 
     def _bus_title(self, data: Mapping[str, Any]) -> str:
         return connection_title(self.hass, "wired", data[CONF_DEVICE])

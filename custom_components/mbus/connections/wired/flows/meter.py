@@ -14,7 +14,8 @@ from ....const import CONF_KEY
 from ....links.wired.master import Master
 from ....readings.names import plain
 from ....user_input import InputError, parse_key
-from ...flows import PASSWORD, Answers, MeterFlow, show_form
+from ...dashboard_steps import DashboardMeterFlow
+from ...flows import PASSWORD, Answers, show_form
 from ..candidates import Candidate
 from ..meter import WiredMeter
 from ..settings import CONF_POLL_INTERVAL, SHORTEST_INTERVAL, target_data
@@ -34,7 +35,7 @@ _SETTINGS = {
 }
 
 
-class WiredMeterFlow(MeterFlow[WiredMeter], FindingSteps):
+class WiredMeterFlow(DashboardMeterFlow[WiredMeter], FindingSteps):
     """A scan here only adds: a meter that does not answer it stays."""
 
     _is_replacing = False
@@ -50,7 +51,7 @@ class WiredMeterFlow(MeterFlow[WiredMeter], FindingSteps):
         own_steps = ["sign_on"] if is_loaded and self.meter.offers.sign_on else []
         return self.async_show_menu(
             step_id="reconfigure",
-            menu_options=["settings", *own_steps, "new_address", "replace"],
+            menu_options=["settings", "dashboard", *own_steps, "new_address", "replace"],
             description_placeholders={"name": plain(self.subentry.title)},
         )
 
@@ -101,7 +102,8 @@ class WiredMeterFlow(MeterFlow[WiredMeter], FindingSteps):
         if self.source != SOURCE_RECONFIGURE:
             for candidate in filter(self.is_offered, picked):
                 candidate.hand_over(self.hass)
-            return self.add_meters([candidate.as_subentry(self.hass) for candidate in picked])
+            new = [(each.as_subentry(self.hass), each.telegram) for each in picked]
+            return await self.offer_meters(new)
         [found], meter = picked, self.meter
         if not self.is_offered(found):  # The meters have changed while the dialog was open.
             return self.async_abort(reason="already_configured")
