@@ -16,6 +16,7 @@ from homeassistant.helpers.dispatcher import async_dispatcher_send
 from homeassistant.util.signal_type import SignalType
 
 from ..const import DOMAIN
+from ..readings.alarms import is_alarm
 
 
 class Happening(StrEnum):
@@ -94,8 +95,7 @@ class Announcer:
                 sensor := self._meter.registry_entry(Platform.BINARY_SENSOR, name)
             ):
                 self._raised.add(name)
-                # A flag without a class, such as a tariff input, is no alarm.
-                if sensor.original_device_class and not sensor.disabled:
+                if is_alarm(name) and not sensor.disabled:
                     self._announce(Happening.ALARM, sensor)
 
     def _announce(self, happening: Happening, alarm: er.RegistryEntry | None = None) -> None:

@@ -11,6 +11,7 @@ from homeassistant.helpers import selector
 from ..const import DOMAIN
 from ..history.dashboard import RIVALS, Dashboard, Kind
 from ..protocol.telegram import Telegram
+from ..readings.derived import with_derived
 from ..readings.main import main_readings
 from ..readings.media import medium_name
 from ..readings.names import medium_of
@@ -40,7 +41,8 @@ class Offer(NamedTuple):
         if not telegram or medium_of(telegram) is None:
             return cls(key, title, None, is_heard=False)
         medium = medium_name(medium_of(telegram))
-        total = main_readings((each.meaning for each in telegram.records), medium).total
+        records = with_derived(telegram, medium).records
+        total = main_readings((each.meaning for each in records), medium).total
         kind = kind_of(medium, total)
         # A radio meter may take turns with several layouts.
         is_all = total and not (telegram.more_follows or telegram.is_radio)
