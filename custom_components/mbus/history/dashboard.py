@@ -110,6 +110,18 @@ async def async_add(hass: HomeAssistant, source: Source, *, is_device: bool) -> 
         await manager.async_update({name: [*settings[name], new]})
 
 
+async def async_add_cost(hass: HomeAssistant, total: str, cost: str) -> None:
+    """Give a total's source a cost statistic, unless it has one."""
+    with _any_failure():
+        manager = await import_module(_API).async_get_manager(hass)
+        sources = list((manager.data or {}).get(_SOURCES, ()))
+        for index, source in enumerate(sources):
+            if source.get("stat_energy_from") == total and not source.get("stat_cost"):
+                sources[index] = {**source, "stat_cost": cost}
+                await manager.async_update({_SOURCES: sources})
+                return
+
+
 def _as_device(source: Source) -> dict[str, Any]:
     return _given(stat_consumption=source.total, stat_rate=source.live)
 
