@@ -30,6 +30,7 @@ class Action:
     run: Callable[[ServiceCall], Awaitable[ServiceResponse]]
     is_for_admins: bool = False
     only_reads: bool = False  # Any other action on a meter needs the right to control it.
+    judges_confirm: bool = False  # Only some of its calls need `confirm`, and it tells which.
     response: SupportsResponse = SupportsResponse.NONE
 
     @property
@@ -40,7 +41,7 @@ class Action:
     async def handle(self, call: ServiceCall) -> ServiceResponse:
         """Run it. An action with the field `confirm` needs that set."""
         await _check_right(call, POLICY_READ if self.only_reads else POLICY_CONTROL)
-        if call.data.get("confirm") is False:
+        if call.data.get("confirm") is False and not self.judges_confirm:
             raise refusal("not_confirmed")
         with translated():
             return await self.run(call)

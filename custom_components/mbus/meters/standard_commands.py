@@ -11,6 +11,9 @@ _FIRST_BAUD = 0xB8
 # Higher ones are for installing, testing and manufacturing. A module that is not recognised may
 # take one for a factory reset.
 _LAST_HARMLESS_SUBCODE = 0x7F
+# The standard gives the high digit a kind of data to choose, and leaves the low one to the maker.
+# A Saia-Burgess meter, also sold as Finder and Eltako, clears a counter on 01 and 02.
+_MAKERS_DIGIT = 0x0F
 
 
 def primary_address(value: object) -> int:
@@ -44,13 +47,18 @@ def set_baud_rate(baud: int) -> Command:
 
 
 def application_reset(product: Product, subcode: object = None) -> Command:
-    """Only such as change no setting."""
+    """Only such as cannot be a factory reset."""
     if subcode is None:
         return Command(APPLICATION_RESET)
     code = whole("subcode", subcode, 0, 0xFF)
     if not product.takes_reset_subcode or code > _LAST_HARMLESS_SUBCODE:
         raise CommandError("subcode_refused")
     return Command(APPLICATION_RESET, bytes((code,)))
+
+
+def may_clear_counter(reset: Command) -> bool:
+    """Whether the effect of an application reset's subcode is unknown, or known to last."""
+    return any(subcode & _MAKERS_DIGIT for subcode in reset.data)
 
 
 def user_data(ci: object, data: bytes) -> Command:

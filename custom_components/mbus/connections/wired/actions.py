@@ -31,8 +31,7 @@ def _action(
     fields: Mapping[Any, Any],
     *,
     is_for_admins: bool = True,
-    only_reads: bool = False,
-    response: SupportsResponse = SupportsResponse.NONE,
+    **options: Any,
 ) -> Action:
     """The schema lets any value through, so that a refusal can give its reason in translation."""
 
@@ -44,8 +43,7 @@ def _action(
         fields={**DEVICE, **fields},
         run=run_on_meter,
         is_for_admins=is_for_admins,
-        only_reads=only_reads,
-        response=response,
+        **options,
     )
 
 
@@ -71,7 +69,10 @@ async def _set_baud_rate(meter: WiredMeter, values: Values) -> None:
 
 
 async def _application_reset(meter: WiredMeter, values: Values) -> None:
-    await meter.send(standard_commands.application_reset(meter.product, values.get("subcode")))
+    command = standard_commands.application_reset(meter.product, values.get("subcode"))
+    if standard_commands.may_clear_counter(command) and not values["confirm"]:
+        raise refusal("subcode_not_confirmed", subcode=command.data[0])
+    await meter.send(command)
     if meter.offers.clear_flags:  # This has cleared them too.
         await meter.errors.look()
 
@@ -137,7 +138,12 @@ ACTIONS = (
     _action("set_primary_address", _set_primary_address, {vol.Required("address"): cv.match_all}),
     _action("set_secondary_address", _set_secondary_address, {vol.Required("id"): cv.string}),
     _action("set_baud_rate", _set_baud_rate, {vol.Required("baud_rate"): cv.match_all}),
-    _action("application_reset", _application_reset, {vol.Optional("subcode"): cv.match_all}),
+    _action(
+        "application_reset",
+        _application_reset,
+        {vol.Optional("subcode"): cv.match_all, **CONFIRM},
+        judges_confirm=True,
+    ),
     _action(
         "request_alarm",
         _request_alarm,

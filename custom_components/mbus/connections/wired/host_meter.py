@@ -24,6 +24,10 @@ class HostMeter:
         """From a telegram that names the meter."""
         self.header_id, self._energies, self._seen_at = telegram.id, _energies(telegram), now
 
+    def expect_new_id(self) -> None:
+        """A command of ours is about to change the header, which is then no sign of a move."""
+        self.header_id = None
+
     def is_named(self, telegram: Telegram, serial: str | None) -> bool:
         """Whether a telegram says which meter the module is in, be it the right one or not."""
         if telegram.flags.get(UNREACHABLE):  # All that it sends of a meter is old.

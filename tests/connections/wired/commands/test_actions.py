@@ -318,3 +318,17 @@ async def test_every_listed_name_is_taken(home, install):
         _all_or_none, *names = described[action]["fields"][field]["selector"]["select"]["options"]
         await act(home, E350, action, **{field: names})
     assert (meter.obis_selection, meter.sign_on_methods) == (2**68 - 1, 0x7FE)
+
+
+@pytest.mark.parametrize("subcode", [1, 2, 0x11])
+async def test_a_subcode_of_unknown_effect_needs_confirm(home, install, subcode):
+    saia = Meter("28034063", "SBC", 0x16, 2, records=[integer("04 04", 5)])
+    await install(saia)
+    for data in {}, {"confirm": False}:
+        reset = act(home, E350, "application_reset", subcode=subcode, **data)
+        assert await refusal(reset) == "subcode_not_confirmed"
+    assert saia.commands == []
+
+    await act(home, E350, "application_reset", confirm=False)
+    await act(home, E350, "application_reset", subcode=subcode, confirm=True)
+    assert saia.commands == [(0x50, b""), (0x50, bytes([subcode]))]

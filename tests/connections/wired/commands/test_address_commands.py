@@ -241,8 +241,8 @@ async def test_factory_reset_is_followed(home, install, address, is_acknowledged
     assert home.state(TARIFF) == "unknown"
     await home.restart(entry)
     meter.values["1.8.0"] = 21002.4
-    await home.until(ENERGY, "21002.4", 40)
-    assert (home.state(MAINS), home.state(TARIFF), home.issues()) == ("on", "unknown", {})
+    await home.until(MAINS, "on", 40)
+    assert (home.state(ENERGY), home.state(TARIFF), home.issues()) == ("21002.4", "unknown", {})
 
 
 async def test_factory_reset_onto_a_shared_address_and_an_unforeseen_id(home, install):

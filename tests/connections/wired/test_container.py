@@ -1,0 +1,58 @@
+"""A radio meter behind a converter that passes its telegrams on whole, as a CMeX50 does."""
+
+import pytest
+
+from custom_components.mbus.decoder import Decoder
+from tests.simulator.radio import KEY, Transmitter
+from tests.simulator.wired import Meter, bcd, integer
+
+from .commands.helpers import VOLUME, WATER
+
+READ_NOW = "button.water_meter_20000001_read_now"
+
+
+def converter(radio, order=1, id="20000001"):
+    def container():
+        telegram = radio.telegram()
+        return bytes([0x0D, 0xFD, 0x3B, len(telegram)]) + telegram[::order]
+
+    return Meter(id, records=[bcd("0C 78", 62000001), integer("02 75", 3), container])
+
+
+def decode(meter, key=None):
+    return Decoder().decode(meter.hear(0x4B, 0), key=key)
+
+
+@pytest.mark.parametrize("order", [1, -1])
+@pytest.mark.parametrize("mode", [5, 7])
+async def test_the_telegram_is_read_whichever_way_round_it_is(order, mode):
+    telegram = decode(converter(Transmitter(key=KEY, mode=mode), order), KEY)
+    assert (telegram.value("volume"), telegram.value("serial_number")) == (123.456, "62000001")
+
+
+async def test_a_container_of_something_else_leaves_the_rest():
+    for contents in ("00", "03 02 44 01", "02 AA BB"):
+        meter = Meter(records=[bytes.fromhex(f"0D FD 3B {contents}"), bcd("0C 13", 1000)])
+        assert decode(meter).value("volume") == 1
+
+
+async def test_the_meter_s_key_opens_it(home, install):
+    radio = Transmitter(key=KEY)
+    entry, _ = await install(converter(radio))
+    assert list(home.issues()) == ["wired_key_needed"]
+
+    answers = {"poll_interval": 1800, "key": KEY.hex()}
+    await home.reconfigure_meter(entry, WATER, "settings", answers)
+    await home.until(VOLUME, "123.456", limit=5)
+    radio.volume = 123.457
+    await home.call("button.press", entity_id=READ_NOW)
+    assert (home.state(VOLUME), home.issues()) == ("123.457", {})
+
+
+async def test_telegrams_of_two_meters_are_never_mixed(home, install):
+    radio = Transmitter()
+    await install(converter(radio, id="62000001"))
+    assert home.state(VOLUME) == "123.456"
+    radio.id, radio.volume = "20000002", 123.457
+    await home.until(VOLUME, "unavailable", limit=2000)
+    assert list(home.issues()) == ["other_meter"]
