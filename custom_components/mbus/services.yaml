@@ -104,6 +104,9 @@ application_reset:
           min: 0
           max: 127
           mode: box
+    confirm:
+      selector:
+        boolean: {}
 
 request_alarm:
   fields:
