@@ -7,6 +7,7 @@ from .meters import recognise
 from .meters.apply import apply_product
 from .meters.cmi41xx import decode_uplink
 from .meters.compact_layouts import BUILT_IN
+from .meters.container import unwrap
 from .meters.radio import listed_address, read_telegram
 from .protocol.address import Address
 from .protocol.compact import Layouts
@@ -60,4 +61,5 @@ class Decoder:
                 break
             telegram.records += part.records
             telegram.more_follows = part.more_follows
-        return apply_product(recognise(telegram), telegram)
+        radio = unwrap(telegram, key, self._layouts)
+        return radio or apply_product(recognise(telegram), telegram)

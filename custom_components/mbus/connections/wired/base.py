@@ -66,6 +66,7 @@ class WiredBase(Meter, ABC):
         self.host = HostMeter()
         self._heard_primary: int | None = None
         self._key = key_of(subentry)
+        self._decoder = Decoder()  # It learns the layouts of radio telegrams in containers.
 
     @abstractmethod
     def take_readout(
@@ -188,4 +189,4 @@ class WiredBase(Meter, ABC):
 
     def decode(self, frames: Sequence[bytes]) -> Telegram:
         """With its key, if it has one."""
-        return Decoder().decode_readout(frames, self._key)
+        return self._decoder.decode_readout(frames, self._key)

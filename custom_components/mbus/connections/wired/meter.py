@@ -22,6 +22,7 @@ from .candidates import take_handed_over
 from .controls import Controls
 from .error_flags import ErrorFlags
 from .host_meter import HostMeter
+from .no_reading import NoReading
 from .poller import Poller
 
 _KEY_NEEDED = "wired_key_needed"
@@ -43,6 +44,7 @@ class WiredMeter(WiredBase):
         self.tracker = AddressTracker(self, bus.moving, self.read_now)
         self.poller = Poller(self, self.tracker.relocate)
         self.errors = ErrorFlags(self)
+        self._no_reading = NoReading(self)
         self.controls = Controls(self, self.errors, self.poller)
         self.describe(
             ButtonDescription(
@@ -118,6 +120,7 @@ class WiredMeter(WiredBase):
             telegram = self.decode(frames)
         except DecodeError as error:
             self.refuse(error, frames, at)
+            self._no_reading.note_error(error)
             if isinstance(error, MissingKeyError | WrongKeyError):
                 self.issues.report(_KEY_NEEDED)
             raise
@@ -135,6 +138,8 @@ class WiredMeter(WiredBase):
         if self.take(telegram, frames, at):
             if (primary := parse_long_frame(frames[0]).address) <= MAX_PRIMARY:
                 self._heard_primary = primary
+            if not (first_only and telegram.more_follows):
+                self._no_reading.note(telegram)
             self.controls.note_telegram()
             self.errors.report()
 
