@@ -1,7 +1,7 @@
 """The cost of an external statistic, for which Home Assistant's dashboard takes no price."""
 
 from collections.abc import Sequence
-from datetime import datetime
+from datetime import datetime, timedelta
 from functools import partial
 from itertools import pairwise
 from math import isfinite
@@ -28,7 +28,7 @@ _HUNDREDTHS = frozenset({"c", "ct", "cent", "cents", "¢", "p", "öre", "øre", 
 type Price = float | str  # For one kWh, or the id of the entity that has it.
 
 
-class Use(NamedTuple):
+class Span(NamedTuple):
     """Kilowatt hours between two readings, and the start of the hour that shows them."""
 
     energy: float
@@ -63,11 +63,12 @@ class CostStatistic:
         self.unpriced = 0.0  # The kWh that wait for a price entity to have a value.
         self._hass = hass
 
-    async def async_add(self, name: str, price: Price, uses: Sequence[Use]) -> None:
+    async def async_add(self, name: str, price: Price, uses: Sequence[Span]) -> None:
         """Add what these cost, each at the mean price of its own time."""
         last = await async_last_row(self._hass, self.id)
         cost = (last and last["sum"]) or 0
-        prices = await self._async_prices(price, uses[0].since)
+        since = next((use.since for use in uses if use.energy), None)
+        prices = await self._async_prices(price, since) if since else []
         rows: dict[datetime, StatisticData] = {}
         for use in uses:
             self.unpriced += use.energy
@@ -90,7 +91,8 @@ class CostStatistic:
         """Each with its start. An entity that the recorder leaves out has only its present one."""
         if not isinstance(price, str):
             return [(since, price)]
-        read = partial(state_changes_during_period, self._hass, since, entity_id=price)
+        start = since - timedelta(seconds=1)  # The recorder leaves out a change at the very start.
+        read = partial(state_changes_during_period, self._hass, start, entity_id=price)
         recorded = await get_instance(self._hass).async_add_executor_job(read)
         states = [*recorded.get(price, ()), self._hass.states.get(price)]
         return [

@@ -6,7 +6,7 @@ import pytest
 from tests.clock import START
 from tests.connections.lorawan.scheduled import EUI, WINTER, Scheduled
 from tests.connections.lorawan.site import Site
-from tests.simulator.broker import HOST, EmbeddedBroker
+from tests.simulator.broker import HOST, MOSQUITTO, EmbeddedBroker, Mosquitto
 from tests.simulator.lorawan import CMi4110, HeatMeter, ThingsStack
 
 
@@ -41,10 +41,13 @@ async def install(home, stack):
     sites = []
 
     async def install(*modules, server=ThingsStack, login=None, **answers):
-        broker = await stack.enter_async_context(EmbeddedBroker(**login or {}))
+        kind = Mosquitto if MOSQUITTO else EmbeddedBroker
+        broker = await stack.enter_async_context(kind(**login or {}))
         server = await stack.enter_async_context(server(broker, *modules))
         answers = {"host": HOST, "port": broker.port, **(login or {}), **answers}
         dialog = await home.add_integration("lorawan", "lorawan_own_broker", answers)
+        if dialog.step.get("step_id") == "show_in_dashboard":
+            await dialog.answer({})
         sites.append(Site(home, dialog.step["result"], broker, server))
         return sites[-1]
 

@@ -22,6 +22,12 @@ def at(text):
     return datetime.fromisoformat(f"{2026 + (day < '12')}-{day}T{time}Z")
 
 
+def daily(midnight_energy, clock):
+    """The CMi4110's format 4A, which has no current total."""
+    energy = bytes.fromhex(f"{midnight_energy:08d}")[::-1].hex()
+    return bytes.fromhex(f"4A 4C06{energy} 0A5A0007 0A5E0004 0C7878563412 {clock} 02FD170000")
+
+
 class Scheduled:
     """A meter that uses 10 kWh an hour, in a home in Stockholm."""
 
@@ -61,6 +67,6 @@ class Scheduled:
 
     async def recorded(self):
         for task in list(self.site.entry._background_tasks):
-            if task.get_name() == STATISTIC:
+            if task.get_name().startswith("mbus:"):
                 await task
         await async_wait_recording_done(self.home.hass)

@@ -72,6 +72,15 @@ class Site:
         await self.delivered()
         return json.dumps(self.server.commands[-1][1])
 
+    async def replace(self, dev_eui):
+        """Hand the cellar's meter to this module, and give the question that was confirmed."""
+        dialog = await self.home.reconfigure_meter(
+            self.entry, CELLAR_TITLE, "replace", {"dev_eui": dev_eui}
+        )
+        question = dialog.step
+        assert (await dialog.answer({})).step["reason"] == "replaced"
+        return question
+
     async def back_online(self):
         """After the broker's restart, or a jump of the clock."""
         await self.server.reconnect()

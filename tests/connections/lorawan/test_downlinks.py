@@ -45,6 +45,7 @@ def start(home, install):
         (CMi4130, "number.set_value", {"entity_id": OFFSET, "value": -60}, "17023C80", True),
         (CMi4130, "button.press", {"entity_id": RESTART}, "22029E75", False),
         (CMi4130, SHIFT, {"seconds": -60}, "13043C000080", False),
+        (CMi4130, SHIFT, {"seconds": {"hours": 0, "minutes": -1}}, "13043C000080", False),
         (CMi4110, SHIFT, {"seconds": 120, "confirm": False}, "13020200", False),
         (CMi4110, SHIFT, {"seconds": -60, "confirm": True}, "13020180", False),
         (CMi4110, "mbus.set_module_time", {"time": "14:30", "confirm": True}, "11020E1E", False),

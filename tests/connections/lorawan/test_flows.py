@@ -6,10 +6,18 @@ import pytest
 from homeassistant.config_entries import ConfigEntryState
 from homeassistant.helpers.translation import async_get_translations
 
-from tests.connections.lorawan.site import CELLAR, CELLAR_TITLE, ENERGY, LOGIN, Site, refused
+from tests.connections.lorawan.site import (
+    ANNEX_TITLE,
+    CELLAR,
+    CELLAR_TITLE,
+    ENERGY,
+    LOGIN,
+    Site,
+    refused,
+)
 from tests.mqtt_integration import needs_mosquitto
 from tests.simulator.broker import HOST, EmbeddedBroker, Mosquitto, free_port
-from tests.simulator.lorawan import ChirpStack4, CMi4110, ThingsStack
+from tests.simulator.lorawan import ChirpStack4, CMi4110, CMi4130, HeatMeter, ThingsStack
 
 OWN, PRESET = "lorawan_own_broker", "lorawan_things_network"
 NETWORK = "nam1.cloud.thethings.network"
@@ -247,3 +255,21 @@ async def test_replacing_takes_no_module_that_was_not_picked(home, install):
     await site.transmit()
     dialog = await home.reconfigure_meter(site.entry, site.titles[0], "replace")
     assert (await dialog.answer({})).error == "dev_eui_invalid"
+
+
+async def test_replacing_asks_first_and_again_if_a_device_would_go(home, install):
+    old, new = CMi4110(), CMi4130(meter=HeatMeter(id=87654321, energy=300, power=0))
+    site = await install(old, new)
+    await site.transmit(old)
+    dialog = await home.reconfigure_meter(
+        site.entry, CELLAR_TITLE, "replace", {"dev_eui": new.dev_eui}
+    )
+    shown = dialog.step["description_placeholders"]
+    assert (shown["old"], shown["new"]) == (f"{CELLAR_TITLE} · {old.dev_eui}", new.dev_eui)
+
+    await site.transmit(new)
+    await dialog.answer({})
+    assert (dialog.step["step_id"], site.titles) == ("take_over", [CELLAR_TITLE, ANNEX_TITLE])
+    assert "87654321 · CMi4130 · 300 kWh" in dialog.step["description_placeholders"]["new"]
+    await dialog.answer({})
+    assert [each.unique_id for each in site.entry.subentries.values()] == [new.dev_eui]

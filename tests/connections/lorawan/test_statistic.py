@@ -11,8 +11,8 @@ from homeassistant.setup import async_setup_component
 
 from custom_components.mbus.connections.lorawan.meter_clock import standard_offset
 from tests.clock import START
-from tests.connections.lorawan.scheduled import EUI, STATISTIC, WINTER, at
-from tests.connections.lorawan.site import CELLAR, CELLAR_TITLE, ENERGY, our_lines
+from tests.connections.lorawan.scheduled import EUI, STATISTIC, WINTER, at, daily
+from tests.connections.lorawan.site import CELLAR, ENERGY, our_lines
 from tests.simulator.lorawan import ChirpStack3, ChirpStack4, CMi4110, CMi4130
 
 
@@ -170,12 +170,6 @@ async def test_an_offset_that_we_sent_is_allowed_for(scheduled):
     assert await meter.rows() == {"18": 0, "19": 10, "22": 30, "12-02 02": 40}
 
 
-def daily(midnight_energy, clock):
-    """The CMi4110's format 4A, which has no current total."""
-    energy = bytes.fromhex(f"{midnight_energy:08d}")[::-1].hex()
-    return bytes.fromhex(f"4A 4C06{energy} 0A5A0007 0A5E0004 0C7878563412 {clock} 02FD170000")
-
-
 @pytest.mark.parametrize("is_valid", [True, False])
 async def test_a_format_with_only_the_midnight_total(scheduled, is_valid):
     meter = await scheduled()
@@ -267,7 +261,7 @@ async def test_a_replaced_meter_and_then_a_lost_store(scheduled, home, hass_stor
     meter = await scheduled()
     await meter.show(13, 4990, 5000)
     meter.module.meter.id = 22222222
-    await home.reconfigure_meter(meter.site.entry, CELLAR_TITLE, "replace", {"dev_eui": EUI})
+    await meter.site.replace(EUI)
     await home.restart(meter.site.entry)
     await meter.show(15, start, start + 2)
     await home.unload(meter.site.entry)
@@ -282,7 +276,7 @@ async def test_a_new_meter_that_first_sends_zero(scheduled, home, readings, used
     meter = await scheduled()
     await meter.show(13, 5000)
     meter.module.meter.id = 22222222
-    await home.reconfigure_meter(meter.site.entry, CELLAR_TITLE, "replace", {"dev_eui": EUI})
+    await meter.site.replace(EUI)
     await meter.show(14, *readings)
     assert sum((await meter.rows()).values()) == used
 

@@ -59,16 +59,12 @@ async def test_a_new_meter_with_a_new_module(history, home, install, start, is_a
     await book(history, site, old, 4990, 5000)
     if is_added:
         await site.transmit(new)
-    dialog = await home.reconfigure_meter(
-        site.entry, CELLAR_TITLE, "replace", {"dev_eui": new.dev_eui}
-    )
+    question = await site.replace(new.dev_eui)
     if is_added:
-        assert dialog.step["description_placeholders"]["other"] == ANNEX_TITLE
-        await dialog.answer({})
+        assert question["description_placeholders"]["other"] == ANNEX_TITLE
     else:
         await site.server.transmit(new)
         await eventually(lambda: home.device(CELLAR_TITLE).model == "CMi4130")
-    assert dialog.step["reason"] == "replaced"
     await home.settle()
 
     assert await book(history, site, new, start + 2) == [12]
@@ -88,10 +84,10 @@ async def test_a_new_module_in_the_same_meter_loses_no_use(history, home, instal
     site = await install(old, new, add_automatically=False)
     await site.transmit()
     await home.add_meter(site.entry, {"dev_eui": old.dev_eui})
-    await home.reconfigure_meter(site.entry, CELLAR_TITLE, "replace", {"dev_eui": old.dev_eui})
+    await site.replace(old.dev_eui)
     await book(history, site, old, 5000)
     before = await history.booked(ENERGY)
-    await home.reconfigure_meter(site.entry, CELLAR_TITLE, "replace", {"dev_eui": new.dev_eui})
+    await site.replace(new.dev_eui)
     assert await book(history, site, new, 5031) == [before + 31]
 
 
@@ -110,11 +106,7 @@ async def test_a_successor_counts_from_its_first_reading(scheduled, home, succes
     await meter.send("16:10", "12-02 04:10", "12-02 16:10", "12-03 04:10", "12-03 16:10")
     if restarts:
         await home.restart(site.entry)
-    dialog = await home.reconfigure_meter(
-        site.entry, CELLAR_TITLE, "replace", {"dev_eui": new.dev_eui}
-    )
-    if successor == "added":
-        await dialog.answer({})
+    await site.replace(new.dev_eui)
     assert float(home.state(ENERGY)) == 5010 + 480
     await meter.send("12-03 18:10")
     rows = await meter.rows()

@@ -1,5 +1,6 @@
 """The clock commands of LoRaWAN modules. Their settings are entities."""
 
+from datetime import timedelta
 from functools import partial
 
 import voluptuous as vol
@@ -10,6 +11,8 @@ from ..actions import CONFIRM, DEVICE, Action, meter_of
 from .meter import LorawanMeter
 
 LARGEST_SHIFT = 14 * 24 * 3600
+# A number, or the duration that the action's form gives.
+_SECONDS = vol.Any(vol.Coerce(int), vol.All(cv.time_period_dict, timedelta.total_seconds, round))
 
 
 async def _shift_clock(call: ServiceCall) -> None:
@@ -27,9 +30,7 @@ ACTIONS = (
         name="shift_module_clock",
         fields={
             **DEVICE,
-            vol.Required("seconds"): vol.All(
-                vol.Coerce(int), vol.Range(-LARGEST_SHIFT, LARGEST_SHIFT)
-            ),
+            vol.Required("seconds"): vol.All(_SECONDS, vol.Range(-LARGEST_SHIFT, LARGEST_SHIFT)),
             # Only some shifts need it, so false must not refuse them all.
             vol.Optional("confirm"): vol.All(cv.boolean, lambda confirm: confirm or None),
         },

@@ -45,7 +45,6 @@ class LorawanMeter(LorawanBase):
         self._awaits_successor = False  # It was replaced, and has had no reading since.
         self.unreadable = UnreadableMessages(self)
         self._controlled: Module | None = None  # Whose commands the entities were made for.
-        self._is_from_first_release = False  # Such a meter keeps the defaults that it had.
 
     @property
     def recommended_statistic(self) -> str | None:
@@ -61,7 +60,7 @@ class LorawanMeter(LorawanBase):
 
     def start(self) -> None:
         """Begin, after any `restore`."""
-        self.describe(*signal_sensors(self, is_enabled=self._is_from_first_release))
+        self.describe(*signal_sensors(self, is_enabled=self.has_old_defaults))
         self.unreadable.describe()
         super().start()
         self.register(manufacturer="Elvaco")
@@ -137,7 +136,6 @@ class LorawanMeter(LorawanBase):
             self.trail = Trail.from_stored(stored["trail"])
             self.latest = self.trail.latest(self.dev_eui)
         self.unreadable.restore(stored.get("unreadable"))
-        self._is_from_first_release = "unreadable" not in stored
 
     def diagnostics(self) -> dict[str, Any]:
         """What a developer needs to see."""

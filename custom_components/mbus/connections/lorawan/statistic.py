@@ -25,7 +25,7 @@ from homeassistant.util import slugify
 from homeassistant.util.unit_conversion import EnergyConverter
 
 from ...const import DOMAIN
-from ...history.cost import CostStatistic, Use
+from ...history.cost import CostStatistic, Span
 from ...history.guard import Total
 from ...history.recorder import async_last_row, is_recording
 from ...history.steps import Habit, Point
@@ -153,20 +153,20 @@ class Statistic:
 
     async def _write(self, steps: list[_Step], last: StatisticsRow | None) -> None:
         rows: dict[datetime, StatisticData] = {}
-        uses: list[Use] = []
+        uses: list[Span] = []
         hour = _time(last["start"] if last else 0)
         if last:  # No use, but a row with which a new cost statistic begins.
-            uses.append(Use(0, hour, hour, hour))
+            uses.append(Span(0, hour, hour, hour))
         for before, after in steps:
             hour = max(hour, hour_closed_by(_time(after.time)))  # Sums run in the order of rows.
             rows[hour] = StatisticData(start=hour, state=after.reading, sum=after.value)
             uses.append(
-                Use(after.value - before.value, _time(before.time), _time(after.time), hour)
+                Span(after.value - before.value, _time(before.time), _time(after.time), hour)
             )
-        if rows:
-            async_add_external_statistics(self._meter.hass, self._metadata(), [*rows.values()])
         if uses and (price := price_of(self._meter.subentry.data)) is not None:
             await self.cost.async_add(self._name("cost_by_reading_time"), price, uses)
+        if rows:  # Nothing is awaited after the cost is written, so an unload leaves both or none.
+            async_add_external_statistics(self._meter.hass, self._metadata(), [*rows.values()])
 
     def _name(self, kind: str) -> str:
         return f"{self._meter.subentry.title} {word(self._meter.hass, kind)}"

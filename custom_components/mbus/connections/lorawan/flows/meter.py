@@ -27,6 +27,7 @@ class LorawanMeterFlow(DashboardMeterFlow[LorawanMeter]):
 
     hub: LorawanHub
     _successor = ""
+    _shown_step = ""  # A module may add itself while the question is open.
 
     async def async_step_user(self, user_input: Answers | None = None) -> SubentryFlowResult:
         """Add a module that was removed, or that was not added automatically."""
@@ -81,23 +82,34 @@ class LorawanMeterFlow(DashboardMeterFlow[LorawanMeter]):
             self._successor = _parse_eui(user_input[CONF_DEV_EUI])
         except InputError as fault:
             return show_form(self, "replace", fields, user_input, fault, name=name)
-        return await self.async_step_take_over()
+        return await self.async_step_confirm_replace()
 
-    async def async_step_take_over(self, user_input: Answers | None = None) -> SubentryFlowResult:
-        """Replace the meter. A module that has a device of its own loses that, after a question."""
+    async def async_step_confirm_replace(
+        self, user_input: Answers | None = None
+    ) -> SubentryFlowResult:
+        """Show the old meter and the new one. A module that has a device of its own loses that."""
         meter, dev_eui, entry = self.meter, self._successor, self._get_entry()
         meter_id, other = self._meter_id(dev_eui), self.hub.by_eui.get(dev_eui)
-        if other and other is not meter:
-            if user_input is None:
-                names = {"name": plain(meter.subentry.title), "other": plain(other.subentry.title)}
-                return self.async_show_form(step_id="take_over", description_placeholders=names)
-            self.hass.config_entries.async_remove_subentry(entry, other.subentry.subentry_id)
+        lost = other.subentry if other and other is not meter else None
+        if user_input is None or (lost and self._shown_step != "take_over"):
+            self._shown_step = "take_over" if lost else "confirm_replace"
+            old, new = f"{meter.subentry.title} · {meter.dev_eui}", self._label(dev_eui)
+            names = {
+                "old": plain(old),
+                "new": plain(new),
+                "other": plain(lost.title if lost else ""),
+            }
+            return show_form(self, self._shown_step, {}, **names)
+        if lost:
+            self.hass.config_entries.async_remove_subentry(entry, lost.subentry_id)
         if other is not meter and meter_id and meter_id == meter.meter_id:
             # Only the module is new. What the meter counted meanwhile is real use.
             self.hass.config_entries.async_update_subentry(entry, meter.subentry, unique_id=dev_eui)
         else:
             meter.replace(dev_eui)
         return self.async_abort(reason="replaced")
+
+    async_step_take_over = async_step_confirm_replace
 
     async def _show_cost(self) -> str:
         """Put the cost beside the meter, if that is in the dashboard. Gives the last page's key."""
@@ -112,15 +124,18 @@ class LorawanMeterFlow(DashboardMeterFlow[LorawanMeter]):
     def _heard(self) -> dict[str, str]:
         """The modules that are not added: those heard, then those that the server only lists."""
         hub = self.hub
-        labels = {
-            dev_eui: meter_label(self.hass, telegram, dev_eui)
-            for dev_eui, heard in reversed(hub.heard.items())
-            if (telegram := heard.arrival.telegram)
-        }
+        labels = {dev_eui: self._label(dev_eui) for dev_eui in reversed(hub.heard)}
         for dev_eui, name in hub.link.devices.items():
             if is_elvaco(dev_eui) and dev_eui not in hub.by_eui:
                 labels.setdefault(dev_eui, f"{name} · {dev_eui}")
         return labels
+
+    def _label(self, dev_eui: str) -> str:
+        """With the meter that was last heard behind that module."""
+        heard, meter = self.hub.heard.get(dev_eui), self.hub.by_eui.get(dev_eui)
+        arrival = heard.arrival if heard else meter.latest if meter else None
+        telegram = arrival.telegram if arrival else None
+        return meter_label(self.hass, telegram, dev_eui) if telegram else dev_eui
 
     def _meter_id(self, dev_eui: str) -> str | None:
         if heard := self.hub.heard.get(dev_eui):
