@@ -573,11 +573,8 @@ shift_module_clock:
       required: true
       example: 120
       selector:
-        number:
-          min: -1209600
-          max: 1209600
-          unit_of_measurement: s
-          mode: box
+        duration:
+          allow_negative: true
     confirm:
       selector:
         boolean:
