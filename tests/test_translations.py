@@ -123,7 +123,7 @@ def test_every_key_is_used():
     own_format |= {"exceptions", "message", "issues", "fix_flow", "reconfigure_successful"}
     own_format |= {"triggers", "fields", "create_entry"}
     # These are put together in the source.
-    built = re.compile(r"(medium|link|switch|rate|held_request|period)_\w+|\w+_meter")
+    built = re.compile(r"(medium|link|switch|rate|held_request|period|left_out)_\w+|\w+_meter")
 
     def is_used(key, part):
         return (
