@@ -13,7 +13,7 @@ from ..const import DOMAIN
 
 _LOGGER = logging.getLogger(__name__)
 
-VERSION = 1
+VERSION, MINOR_VERSION = 1, 2
 # Seconds. Readings come too often for an SD card; what cannot be read again is written sooner.
 LATER = 15 * 60
 SOON = 10
@@ -56,6 +56,10 @@ class HubStore:
         """Note a change that a power cut should not take."""
         self._save_by(max(self._time() + SOON, self._written + LEAST_PAUSE))
 
+    def save_now(self) -> None:
+        """Note a change that the history has been told of."""
+        self._save_by(self._time())
+
     async def async_open(self) -> None:
         """Mark the file as one that falls behind from now on."""
         if self.was_closed:
@@ -83,4 +87,6 @@ async def async_remove_store(hass: HomeAssistant, entry_id: str) -> None:
 
 
 def _file(hass: HomeAssistant, entry_id: str) -> Store[Data]:
-    return Store(hass, VERSION, f"{DOMAIN}.{entry_id}", atomic_writes=True)
+    return Store(
+        hass, VERSION, f"{DOMAIN}.{entry_id}", atomic_writes=True, minor_version=MINOR_VERSION
+    )

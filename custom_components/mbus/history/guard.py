@@ -16,10 +16,11 @@ takes up each step that was no use.
 
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
+from itertools import pairwise
 from typing import NamedTuple
 
 from .held import AGREED, LASTING_HOURS, Run, runs_among, with_reading
-from .steps import HOUR, Habit, Point, Rule, Step, exact_sum
+from .steps import HOUR, Habit, Point, Rule, Step, Use, exact_sum
 
 # A step that is not repeated is believed up to the use of so many homes: 1 MW.
 LARGE = 40
@@ -36,6 +37,7 @@ class Jump(NamedTuple):
     """An unusual step that was taken, and may yet be taken back."""
 
     size: float
+    time: float
     absorbed: float = 0  # The part of it that the history did not get.
 
 
@@ -46,6 +48,11 @@ class Verdict(NamedTuple):
     is_typical: bool = False  # More such steps are to be expected.
     is_restart: bool = False
     undoes: Jump | None = None
+
+
+def could_be_use(step: Step, rule: Rule) -> bool:
+    """For a step of which nothing else is known: whether even a large consumer can have made it."""
+    return Habit().is_possible(step, rule._replace(pace=LARGE * rule.pace))
 
 
 @dataclass(slots=True)
@@ -60,8 +67,10 @@ class Total:
     last_step: float = 0
     question: Point | None = None  # The first held reading, if only the owner can explain it.
     unannounced: float = 0  # What the guard has added to the offset, until the owner knows.
+    unwanted: float = 0  # The part of the offset that is to go, with nothing booked.
     restarted: float | None = None  # When an allocator's billing period began.
     is_replaced: bool = False  # The next reading comes from another meter.
+    taken_back: Jump | None = None  # By the newest reading. It is not stored.
 
     @classmethod
     def starting_at(cls, first: Point) -> Total:
@@ -80,7 +89,7 @@ class Total:
 
     def take(self, reading: float, now: float, rule: Rule) -> list[Point]:
         """Judge a reading. `now` is in seconds."""
-        new = Point(reading, now)
+        new, self.taken_back = Point(reading, now), None
         if self.is_replaced:
             return [self._start_new_meter(new)]
         # Hours of wrong readings are no outage: sooner or later one would fit into that.
@@ -94,7 +103,7 @@ class Total:
         """Take the owner's word on the question: the step was use, or the register was reset."""
         if not self.question:
             return []
-        runs = runs_among(self.held, self.last, rule)
+        runs, self.taken_back = runs_among(self.held, self.last, rule), None
         run = max((run for run in runs if run[0] == self.question), key=len, default=runs[-1])
         size = self._step_to(run[0]).size
         verdict = Verdict(is_typical=size > 0) if is_use else Verdict(absorbed=size)
@@ -103,17 +112,32 @@ class Total:
         self.unannounced = unannounced
         return taken + self._settle(Run(run[len(taken) :]), rule)
 
+    def uses(self, before: Point, taken: list[Point]) -> list[Use]:
+        """The changes since `before`, with their times. A wrong step is undone in its place."""
+        uses = [
+            Use(max(after.time, before.time), exact_sum(after.value, -earlier.value))
+            for earlier, after in pairwise((before, *taken))
+        ]
+        if (jump := self.taken_back) and (booked := exact_sum(jump.size, -jump.absorbed)):
+            uses += [Use(jump.time, -booked), Use(uses[0].time, booked)]
+        return [use for use in uses if use.amount]
+
     def shift(self, offset: float) -> None:
         """Add to the offset."""
         self.last = self.last._replace(offset=exact_sum(self.last.offset, offset))
 
     def redate(self, start: float, end: float, seconds: float) -> None:
-        """The clock was wrong by so much when it dated the held readings in that span."""
+        """The clock was behind by so many seconds when it dated the readings in that span."""
+
+        def right(time: float) -> float:
+            return time + seconds if start <= time <= end else time
 
         def move(point: Point) -> Point:
-            return point._replace(time=point.time + seconds * (start <= point.time <= end))
+            return point._replace(time=right(point.time))
 
+        self.last, self.seen = move(self.last), right(self.seen)
         self.held, self.question = list(map(move, self.held)), self.question and move(self.question)
+        self.jumps = [jump._replace(time=right(jump.time)) for jump in self.jumps]
 
     def scaled(self, factor: float) -> Total:
         """The same register, whose counts were taken for `factor` times too little."""
@@ -129,10 +153,11 @@ class Total:
             last=scale(self.last),
             habit=replace(self.habit, rise=times(self.habit.rise), fall=times(self.habit.fall)),
             held=list(map(scale, self.held)),
-            jumps=[Jump(*map(times, jump)) for jump in self.jumps],
+            jumps=[Jump(times(jump.size), jump.time, times(jump.absorbed)) for jump in self.jumps],
             last_step=times(self.last_step),
             question=self.question and scale(self.question),
             unannounced=times(self.unannounced),
+            unwanted=times(self.unwanted),
         )
 
     def _start_new_meter(self, first: Point) -> Point:
@@ -221,7 +246,7 @@ class Total:
         since_moved = Step.between(self.last, run[0])._replace(size=0)
         # Each of the two steps has some use in it.
         most = 2 * self.habit.usual(since_moved, rule)
-        for jump in (*reversed(self.jumps), Jump(self.last_step)):
+        for jump in (*reversed(self.jumps), Jump(self.last_step, self.last.time)):
             used = round(jump.size + step.size, 9)
             is_back = (-most if rule.may_fall else 0) <= used <= most and abs(used) < abs(jump.size)
             if is_back and (jump.absorbed or (run.has_counted_on and step.size < 0 < jump.size)):
@@ -244,10 +269,12 @@ class Total:
         first, size = run[0], self._step_to(run[0]).size
         if verdict.undoes:
             self.jumps = [jump for jump in self.jumps if jump is not verdict.undoes]
+            self.taken_back = verdict.undoes
         else:
-            self.jumps = [*self.jumps, Jump(size, verdict.absorbed)][-REMEMBERED_JUMPS:]
+            self.jumps = [*self.jumps, Jump(size, first.time, verdict.absorbed)][-REMEMBERED_JUMPS:]
         if verdict.is_restart:
-            self.last, self.restarted, self.unannounced = Point(0, self.seen), first.time, 0
+            self.last, self.restarted = Point(0, self.seen), first.time
+            self.unannounced = self.unwanted = 0
         elif verdict.absorbed or verdict.undoes:
             offset = exact_sum(self.last.offset, -verdict.absorbed)
             self.last = Point(first.reading, first.time, offset)

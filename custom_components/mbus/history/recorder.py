@@ -6,7 +6,11 @@ from functools import partial
 from typing import Literal, cast
 
 from homeassistant.components.recorder.db_schema import Statistics, StatisticsShortTerm
-from homeassistant.components.recorder.models import StatisticData, StatisticMetaData
+from homeassistant.components.recorder.models import (
+    StatisticData,
+    StatisticMeanType,
+    StatisticMetaData,
+)
 from homeassistant.components.recorder.statistics import (
     STATISTIC_UNIT_TO_UNIT_CONVERTER,
     StatisticsRow,
@@ -39,6 +43,20 @@ _EPOCH = datetime.fromtimestamp(0, UTC)
 def is_recording(hass: HomeAssistant) -> bool:
     """The integration also runs without a recorder."""
     return "recorder" in hass.config.components
+
+
+def new_metadata(entity_id: str, unit: str | None) -> StatisticMetaData:
+    """Of a total, as the recorder would make it."""
+    converter = STATISTIC_UNIT_TO_UNIT_CONVERTER.get(unit)
+    return StatisticMetaData(
+        source="recorder",
+        statistic_id=entity_id,
+        name=None,
+        mean_type=StatisticMeanType.NONE,
+        has_sum=True,
+        unit_class=converter.UNIT_CLASS if converter else None,
+        unit_of_measurement=unit,
+    )
 
 
 async def async_written(hass: HomeAssistant) -> None:

@@ -43,6 +43,13 @@ class Point(NamedTuple):
         return exact_sum(self.reading, self.offset)
 
 
+class Use(NamedTuple):
+    """A change of a sensor's state, and when it was read."""
+
+    time: float
+    amount: float
+
+
 class Step(NamedTuple):
     """How far a register has moved, and in what time."""
 
@@ -92,6 +99,11 @@ class Habit:
         """The most that a home can use in that time, or this consumer if it is larger."""
         pace = max(rule.pace, HEADROOM * self.rise, HEADROOM * self.fall)
         return pace * (hours + rule.lag) + 2 * rule.step
+
+    def is_possible(self, step: Step, rule: Rule) -> bool:
+        """Whether a step could be this consumer's use."""
+        most = self.possible(step.hours, rule)
+        return (-most if rule.may_fall else 0) <= step.size <= most
 
     def learn(self, step: Step, rule: Rule, *, is_typical: bool = False) -> None:
         """Note a step that was use."""

@@ -9,17 +9,18 @@ from .steps import Habit, Point, exact_sum
 
 
 def store_total(total: Total) -> dict[str, Any]:
-    """In the format of the store's version 2."""
+    """In the format of the store's version 1.2."""
     habit = total.habit
     return {
         "last": _stored_point(total.last),
         "seen": total.seen,
         "habit": [habit.rise, habit.fall, habit.pause, habit.readings],
         "held": list(map(_stored_point, total.held)),
-        "jumps": [[jump.size, jump.absorbed] for jump in total.jumps],
+        "jumps": list(map(list, total.jumps)),
         "last_step": total.last_step,
         "question": total.question and _stored_point(total.question),
         "unannounced": total.unannounced,
+        "unwanted": total.unwanted,
         "restarted": total.restarted,
         "is_replaced": total.is_replaced,
     }
@@ -40,6 +41,7 @@ def restore_total(stored: Mapping[str, Any]) -> Total:
         last_step=float(stored["last_step"]),
         question=_point(stored["question"]) if held and stored["question"] else None,
         unannounced=float(stored["unannounced"]),
+        unwanted=float(stored["unwanted"]),
         restarted=stored["restarted"] and float(stored["restarted"]),
         is_replaced=bool(stored["is_replaced"]),
     )
@@ -51,7 +53,11 @@ def _from_version_1(stored: Mapping[str, Any]) -> Total:
     last, seen = points[-1], float(stored["seen"])
     is_confirmed = len(points) > 1 or (last.reading and seen > last.time)
     jumps = [
-        Jump(exact_sum(after.reading, -before.reading), exact_sum(before.offset, -after.offset))
+        Jump(
+            exact_sum(after.reading, -before.reading),
+            after.time,
+            exact_sum(before.offset, -after.offset),
+        )
         for before, after in pairwise(points)
     ]
     return Total(

@@ -1,19 +1,21 @@
 """The latest of everything that one meter has said."""
 
 import logging
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, Self
 
 from homeassistant.const import MAX_LENGTH_STATE_STATE
 
 from ..history.guard import Total
-from ..history.steps import Point, Rule
+from ..history.lineage import Lineage
+from ..history.steps import Point, Rule, Use
 from ..history.stored_total import restore_total, store_total
 from ..protocol.meaning import ERROR, INSTANTANEOUS, Meaning
 from ..protocol.records import Record
 from ..protocol.values import Kind, Value
 from . import quantities
+from .pulses import counts_pulses
 from .rules import rule
 from .secrets import is_secret
 from .stored_meaning import restore_meaning, store_meaning
@@ -48,12 +50,17 @@ class Reading:
     is_text: bool = False
     is_present: bool = True  # False once the meter has stopped sending it.
     total: Total | None = None
-    _is_restored: bool = False
+    is_known: bool = False  # From the store, or from the registry once its sensor is added.
     is_unchecked: bool = False  # From the store, where another release may have put it.
     wrong_unit: WrongUnit | None = None  # Until its statistic is mended.
     _lost_offset: float = 0  # For a total that has had no valid reading yet.
+    lineage: Lineage = field(default_factory=Lineage)
+    rule: Rule | None = None  # Of a total, once it has been heard.
+    uses: Sequence[Use] = ()  # What its last change was made of.
 
-    def take(self, record: Record, now: float, medium: str) -> None:
+    def take(
+        self, record: Record, now: float, medium: str, meter: str | None, *, is_total: bool
+    ) -> None:
         """Follow a record. A total outlasts an invalid one; a live value does not."""
         self.is_present = True
         if record.meaning.unit == self.meaning.unit and record.value is not None:
@@ -61,33 +68,68 @@ class Reading:
         if self.is_text:
             self.value = None if record.value is None else str(record.value)
             self.value = self.value and self.value[:MAX_LENGTH_STATE_STATE]
-        elif not quantities.is_total(self.meaning):
-            self.value = self._in_own_unit(record.value, record.meaning)
+        elif not is_total:
+            self.value, self.total = self._in_own_unit(record.value, record.meaning), None
         elif (number := self._in_own_unit(record.value, record.meaning)) is not None:
             step = self._in_own_unit(float(record.meaning.scale), record.meaning) or 0
-            self._count(number, now, rule(self.meaning, medium, step))
+            self.rule = rule(self.meaning, medium, step)
+            self._count(Point(number, now), meter, self.rule)
 
-    def _count(self, number: float, now: float, rule: Rule) -> None:
-        if not self.total:
-            self.total = Total.starting_at(Point(number, now, self._lost_offset))
-        elif not self.total.take(number, now, rule):
-            return  # After a power cut, the stored value may be behind, and stays unknown.
-        self.value = self.total.value
+    def note_stranger(self, record: Record, now: float, meter: str | None) -> None:
+        """Keep the first reading of another meter that is in this one's place."""
+        if self.total and (number := self._in_own_unit(record.value, record.meaning)) is not None:
+            self.lineage.note_stranger(meter, Point(number, now))
 
-    def spare(self) -> dict[str, Any] | None:
+    def answer(self, medium: str, *, is_use: bool) -> None:
+        """Take the owner's word on a total's question."""
+        known = self.rule or rule(self.meaning, medium, float(self.meaning.scale))
+        if total := self.total:
+            self._follow(total, lambda: total.answer(known, is_use=is_use))
+
+    def drop_unwanted(self) -> float:
+        """Take what is unwanted out of a total's offset. Gives how far that moves the value."""
+        if not (total := self.total):
+            return 0
+        moved, total.unwanted = -total.unwanted, 0
+        total.shift(moved)
+        self.lineage.note_move(moved)
+        self.value = total.value
+        return moved
+
+    def _count(self, new: Point, meter: str | None, rule: Rule) -> None:
+        if total := self.total:
+            self._follow(total, lambda: self.lineage.take(total, meter, new, rule))
+        else:
+            self.total = Total.starting_at(new)
+            self.lineage.meter = meter
+            self._take_lost_offset(self.total)
+
+    def _follow(self, total: Total, judge: Callable[[], list[Point]]) -> None:
+        before, restarted = total.last._replace(time=total.seen), total.restarted
+        # After a power cut, the stored value may be behind, and stays unknown until one is taken.
+        if taken := judge():
+            self.value = total.value
+            self.uses = total.uses(before, taken) if restarted == total.restarted else ()
+
+    def spare(self, whereabouts: Mapping[str, str] = {}) -> dict[str, Any] | None:
         """What must survive the loss of the store, or the history would book a step."""
         offset = self.total.last.offset if self.total else self._lost_offset
-        return {"version": 1, "offset": offset, "unit": self.meaning.unit} if offset else None
+        if not (offset or (whereabouts and self.total)):
+            return None
+        return {"version": 2, "offset": offset, "unit": self.meaning.unit, **whereabouts}
 
     def recall(self, spare: Mapping[str, Any]) -> None:
         """The inverse of `spare`, for a reading that the store did not know."""
-        if spare and not self._is_restored:
+        if spare and not self.is_known:
             kept = replace(self.meaning, unit=spare["unit"])
             self._lost_offset = self._in_own_unit(spare["offset"], kept) or 0
             if self.total:
-                self.total.shift(self._lost_offset)
-                self.value = self.total.value
-        self._is_restored = True
+                self._take_lost_offset(self.total)
+        self.is_known = True
+
+    def _take_lost_offset(self, total: Total) -> None:
+        total.shift(self._lost_offset)
+        total.unannounced, self.value = total.last.offset, total.value
 
     def _in_own_unit(self, value: Value, sent: Meaning) -> float | None:
         if value is None or isinstance(value, str):
@@ -98,6 +140,7 @@ class Reading:
         """Plain JSON."""
         wrong = self.wrong_unit
         return ({"wrong_unit": [wrong.unit, wrong.factor, wrong.state]} if wrong else {}) | {
+            "meters": self.total and self.lineage.as_stored(),
             "meaning": store_meaning(self.meaning),
             "value": self.value,
             "is_text": self.is_text,
@@ -115,6 +158,8 @@ class Reading:
             raise TypeError(f"the value of {meaning.key} is of the wrong type")
         reading = cls(meaning, value, stored["is_text"], stored["is_present"], total, bool(total))
         reading.is_unchecked = reading.is_present
+        if stored.get("meters"):
+            reading.lineage = Lineage.from_stored(stored["meters"])
         if "wrong_unit" in stored:
             unit, factor, state = stored["wrong_unit"]
             reading.wrong_unit = WrongUnit(unit, float(factor), state and float(state))
@@ -124,21 +169,36 @@ class Reading:
 class Readings(dict[str, Reading]):
     """By record key."""
 
-    def take(self, records: Iterable[Record], now: float, medium: str) -> set[str]:
+    def take(
+        self, records: Iterable[Record], now: float, medium: str, meter: str | None = None
+    ) -> set[str]:
         """Update the readings that the records carry, and return their keys."""
-        carried: set[str] = set()
+        carried: list[Record] = []
         in_error: list[Record] = []
         for record in records:
             if record.meaning.function == ERROR:
                 in_error.append(Record(replace(record.meaning, function=INSTANTANEOUS), None))
-            elif reading := self.get(record.key) or self._add(record):
-                reading.take(record, now, medium)
-                carried.add(record.key)
+            elif record.key in self or self._add(record):
+                carried.append(record)
+        keys = {record.key for record in carried}
         # Some meters send a value from their last error beside the good one.
-        for record in in_error:
-            if record.key in self and record.key not in carried:
-                self[record.key].take(record, now, medium)
-        return carried | {record.key for record in in_error}
+        carried += [each for each in in_error if each.key in self and each.key not in keys]
+        for record in carried:
+            reading = self[record.key]
+            reading.take(record, now, medium, meter, is_total=self.is_total(reading, medium))
+        return keys | {record.key for record in in_error}
+
+    def is_total(self, reading: Reading, medium: str) -> bool:
+        """Whether one of them is a running total, which is guarded and keeps a sum."""
+        all_sent = (each.meaning for each in self.values())
+        meaning = reading.meaning
+        return quantities.is_total(meaning) or counts_pulses(meaning, all_sent, medium)
+
+    def note_stranger(self, records: Iterable[Record], now: float, meter: str | None) -> None:
+        """Keep the first totals of another meter that is in this one's place."""
+        for record in records:
+            if reading := self.get(record.key):
+                reading.note_stranger(record, now, meter)
 
     def bits(self, key: str) -> int | None:
         """A status record, if the meter still sends it."""
