@@ -32,6 +32,17 @@ import_history:
               domain: sensor
               device_class: [energy, gas, water, volume]
 
+match_display:
+  fields:
+    device_id:
+      required: true
+      selector:
+        device:
+          entity:
+            - integration: mbus
+              domain: sensor
+              device_class: [energy, gas, water, volume]
+
 set_primary_address:
   fields:
     device_id:
