@@ -32,6 +32,9 @@ class Store(Protocol):
     def save_soon(self) -> None:
         """Note a change that a power cut should not take."""
 
+    def save_now(self) -> None:
+        """Note a change that the history has been told of."""
+
 
 @dataclass(slots=True)
 class Context[L: Link = Any]:

@@ -3,14 +3,13 @@
 from datetime import datetime
 from typing import Any
 
-from homeassistant.components.sensor import SensorEntity
+from homeassistant.components.sensor import SensorEntity, SensorStateClass
 from homeassistant.core import HomeAssistant, callback
-from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from homeassistant.util import dt as dt_util
 
+from .connections.books import Books
 from .connections.hub import MBusConfigEntry
-from .const import DOMAIN
 from .entity import MBusEntity
 from .readings.descriptions import SensorDescription
 
@@ -28,6 +27,7 @@ class MBusSensor(MBusEntity, SensorEntity):
     """Made of a `SensorDescription`."""
 
     entity_description: SensorDescription
+    _books: Books | None = None
 
     @property
     def native_value(self) -> Any:
@@ -42,19 +42,16 @@ class MBusSensor(MBusEntity, SensorEntity):
         return dt_util.utc_from_timestamp(restarted) if restarted else None
 
     async def async_added_to_hass(self) -> None:
-        """Take back a total's offset, if the store has lost it."""
+        """Open a total's books."""
         await super().async_added_to_hass()
-        if (reading := self.entity_description.reading) and self.registry_entry:
-            reading.recall(self.registry_entry.options.get(DOMAIN, {}))
-        self._keep_offset()
+        if (
+            reading := self.entity_description.reading
+        ) and self.state_class is SensorStateClass.TOTAL:
+            self._books = Books(self, reading)
+            self._books.prepare()
 
     @callback
     def _handle_coordinator_update(self) -> None:
-        self._keep_offset()
+        if self._books:
+            self._books.prepare()
         super()._handle_coordinator_update()
-
-    def _keep_offset(self) -> None:
-        """Copy the offset to the registry, which outlives a damaged store and a removed meter."""
-        reading, entry = self.entity_description.reading, self.registry_entry
-        if reading and entry and (spare := reading.spare()) != entry.options.get(DOMAIN):
-            er.async_get(self.hass).async_update_entity_options(self.entity_id, DOMAIN, spare)

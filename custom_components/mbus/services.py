@@ -3,7 +3,7 @@
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.service import async_register_admin_service
 
-from .connections import decode_action, past_import
+from .connections import decode_action, match_display, past_import
 from .connections.lorawan import actions as lorawan
 from .connections.wired import actions as wired
 from .connections.wireless import actions as wireless
@@ -11,6 +11,7 @@ from .const import DOMAIN
 
 ACTIONS = (
     *decode_action.ACTIONS,
+    *match_display.ACTIONS,
     *past_import.ACTIONS,
     *wired.ACTIONS,
     *wireless.ACTIONS,

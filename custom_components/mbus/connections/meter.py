@@ -1,7 +1,6 @@
 """One meter on any link: what it has said, and whether it is still the same meter."""
 
 import asyncio
-import logging
 from collections import deque
 from collections.abc import Mapping, Sequence
 from datetime import datetime
@@ -33,9 +32,8 @@ from . import renaming
 from .announcer import Announcer
 from .last_seen import last_seen_sensor
 from .stored_secrets import forget_secrets
+from .totals import Totals
 from .traffic import Traffic
-
-_LOGGER = logging.getLogger(__name__)
 
 KEPT_TELEGRAMS = 16
 KEPT_LAYOUTS = 4
@@ -91,6 +89,7 @@ class Meter(Coordinator):
         self.issues = Issues(context, subentry.subentry_id)
         self.is_running = False
         self.readings = Readings()
+        self.totals = Totals(self)
         self.flags: dict[str, bool] = {}
         self.has_old_defaults = False  # Release 0.1.0 added it.
         self.product: Product = STANDARD
@@ -131,6 +130,7 @@ class Meter(Coordinator):
         forget_secrets(self, self.readings)
         self.describe(last_seen_sensor(self))
         self.async_add_listener(Announcer(self).follow)
+        self.async_add_listener(self.totals.report)
         self._renew_sensors([each for each in self.readings.values() if each.wrong_unit])
         self.reconfigure()
 
@@ -159,6 +159,11 @@ class Meter(Coordinator):
             data={**self.subentry.data, **changes, CONF_REPLACEMENTS: self._replacements + 1},
         )
 
+    def answer_step(self, key: str, *, is_use: bool) -> None:
+        """Take the owner's word on a total's held step: it was use, or the register was reset."""
+        self.readings[key].answer(medium_name(self.medium), is_use=is_use)
+        self.context.store.save_now()
+
     def unique_id_of(self, telegram: Telegram) -> str | None:
         """Whose telegram it is. One that names nobody is this meter's."""
         return telegram.identity or self.subentry.unique_id
@@ -179,6 +184,10 @@ class Meter(Coordinator):
         if self.stranger:
             other = meter_label(self.hass, telegram, telegram.module_id and telegram.meter_id)
             self.issues.report(OTHER_METER, is_fixable=True, other=other)
+            heard, name = at or dt_util.utcnow(), telegram.meter_id or telegram.identity
+            records = with_derived(telegram, medium_name(self.medium)).records
+            self.readings.note_stranger(records, heard.timestamp(), name)
+            self.context.store.save_later()
         else:
             self.issues.clear(OTHER_METER)
             self.last_seen = at or dt_util.utcnow()
@@ -300,20 +309,15 @@ class Meter(Coordinator):
             self.context.entry.async_create_background_task(self.hass, renew(), name)
 
     def _take_readings(self, telegram: Telegram, now: float) -> None:
+        self.totals.check_clock()
         count, offsets = len(self.readings), self.readings.offsets()
         if telegram.flags.get(UNREACHABLE):
             self.readings.forget_live_values()
-        carried = self.readings.take(telegram.records, now, medium_name(self.medium))
+        name = self.meter_id or telegram.identity
+        carried = self.readings.take(telegram.records, now, medium_name(self.medium), name)
         if self.product.is_complete(telegram):
             for key in self.readings.keys() - carried:
                 self.readings[key].is_present = False
-        if changed := dict(self.readings.offsets().items() - offsets.items()):
-            _LOGGER.warning(
-                "%s started again from another reading. So that this is not booked as use, "
-                "its sensors now add this to what the meter shows: %s",
-                self.subentry.title,
-                changed,
-            )
         if self.readings.offsets() != offsets or len(self.readings) != count:
             self.context.store.save_soon()
 
