@@ -13,7 +13,15 @@ from homeassistant.helpers.dispatcher import async_dispatcher_send
 from homeassistant.util import dt as dt_util
 from homeassistant.util.signal_type import SignalType
 
-from ..const import CONF_IDENTITY, CONF_KEY, CONF_LINK, CONF_REPLACEMENTS, DOMAIN
+from ..const import (
+    CONF_IDENTITY,
+    CONF_KEY,
+    CONF_LINK,
+    CONF_MEDIUM,
+    CONF_PULSES,
+    CONF_REPLACEMENTS,
+    DOMAIN,
+)
 from ..coordinator import Context, Coordinator, Issues
 from ..meters import PRODUCTS
 from ..meters.cmi41xx import UNREACHABLE
@@ -26,6 +34,8 @@ from ..readings.descriptions import BinarySensorDescription, SensorDescription
 from ..readings.latest import Reading, Readings
 from ..readings.media import medium_name
 from ..readings.names import maker_of, medium_of, meter_label
+from ..readings.pulse_size import counters, follow_new_sizes, with_pulse_sizes
+from ..readings.quantities import SUM
 from ..readings.secrets import holds_secret
 from ..readings.sensors import flag_sensor, is_wanted, reading_sensor
 from . import renaming
@@ -145,6 +155,7 @@ class Meter(Coordinator):
             self._replacements = replacements
             self._start_new_meter()
             self.context.store.save_soon()
+        self._follow_owner()
         link = self.context.entry.data[CONF_LINK]
         self.register(name=self.subentry.title, model_id=_MODEL_IDS[link])
         self._describe_all()
@@ -178,6 +189,7 @@ class Meter(Coordinator):
     ) -> bool:
         """Update the entities, unless the telegram is another meter's. `raw` is for diagnostics."""
         self.raw_telegrams.extend(each for each in raw if not holds_secret(each, telegram))
+        telegram = with_pulse_sizes(telegram, self.subentry.data.get(CONF_PULSES, {}))
         self.stranger = None if self.is_own(telegram) else telegram
         cause = OTHER_METER if self.stranger else None
         self.note_traffic(Traffic(at or dt_util.utcnow(), raw, telegram, cause))
@@ -258,11 +270,23 @@ class Meter(Coordinator):
         self.meter_id = self.stranger = None
         self.issues.clear_all()
 
+    def _follow_owner(self) -> None:
+        """A pulse's size changes a key, and a medium the class and the name of a sensor."""
+        for reading in counters(self.readings).values():
+            reading.is_unchecked = True
+        if (medium := self.subentry.data.get(CONF_MEDIUM, self.medium)) != self.medium:
+            self.medium = medium
+            for key, reading in self.readings.items():
+                reading.is_present &= SUM not in reading.meaning.qualifiers  # Of electricity.
+                self.withdraw(SensorDescription, key)
+            self._renew_sensors(list(self.readings.values()))
+
     def _learn(self, telegram: Telegram) -> None:
         # A short telegram may not show which product sent it.
         if telegram.model or not self.product.model:
             self.product = PRODUCTS[telegram.product]
-        self.medium = self.product.medium or medium_of(telegram) or self.medium
+        sent = self.product.medium or medium_of(telegram)
+        self.medium = self.subentry.data.get(CONF_MEDIUM) or sent or self.medium
         self.meter_id = telegram.meter_id or self.meter_id
         if (facts := self._device_facts(telegram)) != self._facts:
             self._facts = facts
@@ -277,6 +301,7 @@ class Meter(Coordinator):
 
     def _correct_readings(self, telegram: Telegram) -> None:
         """Carry over the sensors to which an earlier release gave another key or unit."""
+        follow_new_sizes(self.readings, telegram.records)
         if not (corrected := correct(self.readings, telegram.records)):
             return
         unique_id = self.entity_unique_id
