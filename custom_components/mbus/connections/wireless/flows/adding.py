@@ -11,7 +11,7 @@ from ....const import CONF_IDENTITY, CONF_KEY
 from ....user_input import InputError
 from ...dashboard_steps import DashboardMeterFlow, NewMeter
 from ...flows import Answers, show_form
-from ...meter import free_identity
+from ...identity import free_identity
 from ..meter import WirelessMeter
 from ..settings import CONF_SILENCE_LIMIT, SUBENTRY_TYPE
 from .asking_keys import KeySteps
