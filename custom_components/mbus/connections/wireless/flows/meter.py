@@ -11,7 +11,9 @@ from ....const import CONF_KEY
 from ....readings.names import plain
 from ....user_input import InputError
 from ...flows import Answers, show_form
+from ...medium_steps import MediumSteps
 from ..keys import checked_key
+from ..meter import WirelessMeter
 from ..preselection import take_preselected
 from ..settings import CONF_SILENCE_LIMIT
 from ..silence import HOUR
@@ -28,7 +30,7 @@ _SILENCE = {
 }
 
 
-class WirelessMeterFlow(AddSteps, ReplaceSteps):
+class WirelessMeterFlow(AddSteps, ReplaceSteps, MediumSteps[WirelessMeter]):
     """Adds meters, or changes one."""
 
     async def async_step_user(self, user_input: Answers | None = None) -> SubentryFlowResult:
@@ -39,7 +41,7 @@ class WirelessMeterFlow(AddSteps, ReplaceSteps):
         """Offer what can be changed."""
         return self.async_show_menu(
             step_id="reconfigure",
-            menu_options=["settings", "dashboard", "replace"],
+            menu_options=["settings", "dashboard", *self.medium_options, "replace"],
             description_placeholders={"name": plain(self.meter.subentry.title)},
         )
 
