@@ -37,6 +37,7 @@ async def set_secondary_address(meter: WiredMeter, id: str) -> None:
     def plan(telegram: Telegram) -> Way:
         if not telegram.address:
             raise InputError("not_supported", name=meter.subentry.title)
+        meter.host.expect_new_id()
         renamed = replace(telegram, address=telegram.address._replace(id=id))
         mask = meter.target.secondary
         return Way(
@@ -77,6 +78,7 @@ async def factory_reset(meter: WiredMeter, reset: FactoryReset) -> None:
 
         def plan(telegram: Telegram) -> Way:
             meter.controls.forget(*meter.controls.choices)
+            meter.host.expect_new_id()
             if not (by_id and telegram.address):
                 return Way(fresh, old.unique_id)
             mask = old.target.secondary or telegram.address._replace(medium=ANY_BYTE)
