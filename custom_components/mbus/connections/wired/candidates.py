@@ -14,7 +14,7 @@ from ...decoder import DecodeError, Decoder, Telegram
 from ...links.wired.master import Target
 from ...links.wired.scan import Found
 from ...readings.names import meter_title
-from ..meter import free_identity
+from ..identity import free_identity
 from .settings import CONF_POLL_INTERVAL, SUBENTRY_TYPE, default_interval, target_data
 
 _HANDED_OVER: HassKey[dict[str, Candidate]] = HassKey(f"{DOMAIN}_wired_candidates")
