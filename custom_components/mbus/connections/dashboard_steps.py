@@ -17,7 +17,8 @@ from ..user_input import InputError
 from .dashboard_offer import Form, Offer
 from .dashboard_source import main_of, sensor_names, source_of
 from .flows import Answers, MeterFlow, show_form
-from .meter import Meter, free_identity
+from .identity import free_identity
+from .meter import Meter
 from .wishes import CONF_DASHBOARD
 
 _LOGGER = logging.getLogger(__name__)
@@ -46,7 +47,8 @@ class DashboardSteps(FlowHandler[Any, Any, Any]):
             ready = []
             for key, meter in by_key.items():
                 # Another dialog may have added a meter while this step was open.
-                own = {CONF_IDENTITY: free_identity(self.hass, key), **wishes.get(key, {})}
+                identity = free_identity(self.hass, meter["unique_id"] or key)
+                own = {CONF_IDENTITY: identity, **wishes.get(key, {})}
                 ready.append(meter | {"data": {**meter["data"], **own}})
             identities = [each["data"][CONF_IDENTITY] for each in ready]
             return self._with_last_page(add(ready), identities, wishes)

@@ -14,11 +14,9 @@ from typing import NamedTuple
 from homeassistant.components.recorder.db_schema import StatisticsShortTerm
 from homeassistant.components.recorder.models import (
     StatisticData,
-    StatisticMeanType,
     StatisticMetaData,
 )
 from homeassistant.components.recorder.statistics import (
-    STATISTIC_UNIT_TO_UNIT_CONVERTER,
     StatisticsRow,
     async_import_statistics,
 )
@@ -29,7 +27,7 @@ from homeassistant.util import dt as dt_util
 from homeassistant.util.hass_dict import HassKey
 
 from ..const import DOMAIN
-from .recorder import async_metadata, async_rows, async_written
+from .recorder import async_metadata, async_rows, async_written, new_metadata
 from .units import convert
 
 # Each hour is a row, and the recorder does nothing else while it writes them.
@@ -63,7 +61,8 @@ async def async_import(
 ) -> Imported | None:
     """None if nothing in `stored` is both sound and older than the statistic."""
     async with hass.data.setdefault(_ONE_AT_A_TIME, asyncio.Lock()):
-        metadata = await async_metadata(hass, entity_id) or _new_metadata(hass, entity_id, unit)
+        new = new_metadata(entity_id, _shown_unit(hass, entity_id, unit))
+        metadata = await async_metadata(hass, entity_id) or new
         if (size := convert(1, unit, metadata["unit_of_measurement"])) is None:
             return None
         hours = await async_rows(hass, metadata, "hour")
@@ -147,17 +146,7 @@ def _next_full_hour(time: datetime) -> datetime:
     return dt_util.utc_from_timestamp(ceil(time.timestamp() / 3600) * 3600)
 
 
-def _new_metadata(hass: HomeAssistant, entity_id: str, unit: str | None) -> StatisticMetaData:
-    """As the recorder would make it: in the unit that the sensor shows."""
-    if state := hass.states.get(entity_id):
-        unit = state.attributes.get(ATTR_UNIT_OF_MEASUREMENT)
-    converter = STATISTIC_UNIT_TO_UNIT_CONVERTER.get(unit)
-    return StatisticMetaData(
-        source="recorder",
-        statistic_id=entity_id,
-        name=None,
-        mean_type=StatisticMeanType.NONE,
-        has_sum=True,
-        unit_class=converter.UNIT_CLASS if converter else None,
-        unit_of_measurement=unit,
-    )
+def _shown_unit(hass: HomeAssistant, entity_id: str, unit: str | None) -> str | None:
+    """The recorder begins a statistic in the unit that the sensor shows."""
+    state = hass.states.get(entity_id)
+    return state.attributes.get(ATTR_UNIT_OF_MEASUREMENT) if state else unit
