@@ -14,7 +14,7 @@ from ...links.lorawan import THINGS_STACK_TOPICS, LorawanLink, ServerLink, topic
 from ...links.own_broker import OwnBroker
 from ...readings.names import word
 from ..home_assistant_broker import HomeAssistantBroker
-from ..meter import free_identity
+from ..identity import free_identity
 from .home_assistant_server import HomeAssistantServerLink
 
 SUBENTRY_TYPE: Final = "lorawan_meter"
