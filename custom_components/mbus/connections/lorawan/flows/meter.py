@@ -13,6 +13,7 @@ from ....readings.names import meter_label, plain
 from ....user_input import InputError, parse_hex
 from ...dashboard_steps import DashboardMeterFlow
 from ...flows import Answers, show_form
+from ...medium_steps import MediumSteps
 from ..hub import LorawanHub
 from ..meter import LorawanMeter
 from ..settings import subentry_for
@@ -22,7 +23,7 @@ CONF_DEV_EUI = "dev_eui"
 _EUI_BYTES = 8
 
 
-class LorawanMeterFlow(DashboardMeterFlow[LorawanMeter]):
+class LorawanMeterFlow(DashboardMeterFlow[LorawanMeter], MediumSteps[LorawanMeter]):
     """Modules that have been heard are offered, and any DevEUI can be typed."""
 
     hub: LorawanHub
@@ -47,7 +48,12 @@ class LorawanMeterFlow(DashboardMeterFlow[LorawanMeter]):
         meter = self.meter
         return self.async_show_menu(
             step_id="reconfigure",
-            menu_options=["dashboard", *["price"] * bool(meter.recommended_statistic), "replace"],
+            menu_options=[
+                "dashboard",
+                *["price"] * bool(meter.recommended_statistic),
+                *self.medium_options,
+                "replace",
+            ],
             description_placeholders={"name": plain(meter.subentry.title)},
         )
 
