@@ -16,6 +16,7 @@ from ....readings.names import plain
 from ....user_input import InputError, parse_key
 from ...dashboard_steps import DashboardMeterFlow
 from ...flows import PASSWORD, Answers, show_form
+from ...medium_steps import MediumSteps
 from ..candidates import Candidate
 from ..meter import WiredMeter
 from ..settings import CONF_POLL_INTERVAL, SHORTEST_INTERVAL, target_data
@@ -35,7 +36,7 @@ _SETTINGS = {
 }
 
 
-class WiredMeterFlow(DashboardMeterFlow[WiredMeter], FindingSteps):
+class WiredMeterFlow(DashboardMeterFlow[WiredMeter], MediumSteps[WiredMeter], FindingSteps):
     """A scan here only adds: a meter that does not answer it stays."""
 
     _is_replacing = False
@@ -51,7 +52,14 @@ class WiredMeterFlow(DashboardMeterFlow[WiredMeter], FindingSteps):
         own_steps = ["sign_on"] if is_loaded and self.meter.offers.sign_on else []
         return self.async_show_menu(
             step_id="reconfigure",
-            menu_options=["settings", "dashboard", *own_steps, "new_address", "replace"],
+            menu_options=[
+                "settings",
+                "dashboard",
+                *own_steps,
+                *self.medium_options,
+                "new_address",
+                "replace",
+            ],
             description_placeholders={"name": plain(self.subentry.title)},
         )
 
