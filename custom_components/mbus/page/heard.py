@@ -35,8 +35,8 @@ async def feed_heard(hass: HomeAssistant, send: Callable[[dict[str, Any]], None]
         }
         before, shown = shown, {key: _state(*each) for key, each in present.items()}
         if (gone := before.keys() - shown.keys()) or receivers != len(hubs):
+            send({"is_first": receivers is None, "receivers": len(hubs), "gone": list(gone)})
             receivers = len(hubs)
-            send({"receivers": receivers, "gone": list(gone)})
         changed = [key for key in shown if shown[key] != before.get(key)]
         for keys in batched(changed, _ROWS_AT_ONCE, strict=False):
             send({"meters": [_row(key, *present[key]) for key in keys]})

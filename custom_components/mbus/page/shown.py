@@ -12,7 +12,10 @@ from ..decoder import DecodeError, Decoder, Telegram
 from ..protocol.records import Record
 from ..readings.media import medium_name
 from ..readings.names import main_total, sensor_name, untranslated
+from ..readings.quantities import precision
 from ..readings.secrets import holds_secret, is_secret
+
+_BITS_OF_A_BROWSER = 53  # It would round a longer number.
 
 
 def device_of(meter: Meter) -> dict[str, str] | None:
@@ -24,7 +27,7 @@ def device_of(meter: Meter) -> dict[str, str] | None:
 def shown_total(telegram: Telegram) -> dict[str, Any] | None:
     """The reading to compare with the meter's display."""
     total = main_total(telegram)
-    return {"value": total.value, "unit": total.unit} if total else None
+    return _amount(total) if total else None
 
 
 def shown_traffic(meter: Meter, traffic: Traffic) -> dict[str, Any]:
@@ -32,9 +35,12 @@ def shown_traffic(meter: Meter, traffic: Traffic) -> dict[str, Any]:
     telegram = traffic.telegram or Telegram(None, [])
     link, key = meter.context.entry.data[CONF_LINK], key_of(meter.subentry)
     rest = telegram.maker_data + telegram.unread
-    is_withheld = any(
-        holds_secret(data, telegram) or _holds_key(data, key) for data in (*traffic.frames, rest)
-    ) or any(_holds_clear_secret(frame, link) for frame in traffic.frames)
+    parts = *traffic.frames, rest, *(record.data for record in telegram.records)
+    is_withheld = (
+        any(_holds_key(part, key) for part in parts)
+        or holds_secret(rest, telegram)
+        or any(_holds_clear_secret(frame, link) for frame in traffic.frames)
+    )
     return {
         "meter": meter.identity,
         "name": (device_of(meter) or {}).get("name", meter.subentry.title),
@@ -53,14 +59,17 @@ def _shown_record(meter: Meter, record: Record, key: bytes | None) -> dict[str, 
     name = _name(meter, record)
     if is_secret(record.meaning) or _holds_key(record.data, key):
         return {"name": name, "is_secret": True}
+    header = bytes.fromhex(record.meaning.header)
+    return {"name": name, "header": _spaced(header), "data": _spaced(record.data)} | _amount(record)
+
+
+def _amount(record: Record) -> dict[str, Any]:
     value = record.value
+    is_too_long = isinstance(value, int) and value.bit_length() > _BITS_OF_A_BROWSER
     return {
-        "name": name,
-        "header": _spaced(bytes.fromhex(record.meaning.header)),
-        "data": _spaced(record.data),
-        # A browser's numbers have 53 bits.
-        "value": str(value) if isinstance(value, int) and value.bit_length() > 53 else value,
+        "value": str(value) if is_too_long else value,
         "unit": record.unit,
+        "decimals": precision(record.meaning),
     }
 
 
@@ -75,14 +84,17 @@ def _name(meter: Meter, record: Record) -> str:
 
 def _holds_key(data: bytes, key: bytes | None) -> bool:
     """A meter may repeat its own key without saying what it is. Zeros are no secret."""
-    return bool(key and any(key) and (key in data or key[::-1] in data))
+    if not (key and any(key)):
+        return False
+    spellings = key, key.hex().encode(), key.hex().upper().encode()
+    return any(each in data or each[::-1] in data for each in spellings)
 
 
 def _holds_clear_secret(frame: bytes, link: str) -> bool:
-    """Among the records that were refused or left out."""
+    """It may be among records that were refused or left out."""
     with suppress(DecodeError):
         return holds_secret(frame, Decoder().decode(frame, link))
-    return False
+    return holds_secret(frame)
 
 
 def _spaced(data: bytes) -> str:

@@ -139,7 +139,8 @@ export class HeardMeters extends HTMLElement {
     row.update = (meter) => {
       const { reading, device, signal } = meter;
       const noReading = meter.needs_key ? texts.word("page_key_needed") : "–";
-      const aside = [device?.name, this.#receivers > 1 && meter.receiver];
+      const isRenamed = device && device.name !== `${meter.kind} ${meter.number}`;
+      const aside = [isRenamed && device.name, this.#receivers > 1 && meter.receiver];
       setText(cells.kind, meter.kind);
       setText(cells.aside, aside.filter(Boolean).join(" · "));
       setText(cells.number, meter.number);

@@ -1,7 +1,7 @@
 // The ways from this page to Home Assistant's own.
 
 export const INTEGRATION_PAGE = "/config/integrations/integration/mbus";
-const SUBENTRY_TYPE = "wireless_meter";
+export const RADIO_METER = "wireless_meter"; // Its type of subentry.
 const [TRIES, PAUSE] = [50, 200];
 
 /**
@@ -23,7 +23,7 @@ export async function addMeter(hass, identity, hint) {
 
 function findButton(root) {
   for (const each of root.querySelectorAll("*")) {
-    if (each.flowType === SUBENTRY_TYPE && !each.disabled) return each;
+    if (each.flowType === RADIO_METER && !each.disabled) return each;
     const inner = each.shadowRoot && findButton(each.shadowRoot);
     if (inner) return inner;
   }

@@ -2,11 +2,12 @@
 
 import { element, iconButton } from "./dom.js";
 import { HeardMeters } from "./heard-meters.js";
-import { addMeter } from "./navigation.js";
+import { addMeter, RADIO_METER } from "./navigation.js";
 import { OwnTelegrams } from "./own-telegrams.js";
 import { Texts } from "./texts.js";
 
 const REFRESH_INTERVAL = 500;
+const RETRY_INTERVAL = 3000;
 const TAB_TITLES = { heard: "page_heard_meters", telegrams: "page_telegrams" };
 
 class MBusPage extends HTMLElement {
@@ -16,7 +17,11 @@ class MBusPage extends HTMLElement {
   #current;
   #subscriptions = [];
   #timer;
-  #follow = () => this.#followVisibility();
+  #retry;
+  #listeners = {
+    ready: () => this.#followVisibility(),
+    disconnected: () => (this.#subscriptions = []), // Their numbers will be given to others.
+  };
 
   constructor() {
     super();
@@ -27,6 +32,7 @@ class MBusPage extends HTMLElement {
   set hass(hass) {
     const before = this.#hass;
     this.#hass = hass;
+    if (!before && this.isConnected) this.connectedCallback();
     if (hass.language !== before?.language || hass.locale !== before?.locale) this.#build();
     this.toggleAttribute("no-sidebar", hass.dockedSidebar === "always_hidden");
     this.style.colorScheme = hass.themes.darkMode ? "dark" : "light";
@@ -37,17 +43,23 @@ class MBusPage extends HTMLElement {
   }
 
   connectedCallback() {
-    document.addEventListener("visibilitychange", this.#follow);
-    this.#followVisibility();
+    this.#listen("addEventListener");
   }
 
   disconnectedCallback() {
-    document.removeEventListener("visibilitychange", this.#follow);
+    this.#listen("removeEventListener");
+  }
+
+  #listen(change) {
+    document[change]("visibilitychange", this.#listeners.ready);
+    for (const each of Object.entries(this.#listeners)) this.#hass?.connection[change](...each);
     this.#followVisibility();
   }
 
   async #build() {
-    const texts = await Texts.load(this.#hass);
+    const request = { type: "config_entries/get", domain: "mbus" };
+    const [texts, entries] = await Promise.all([Texts.load(this.#hass), this.#hass.callWS(request)]);
+    const hasRadio = entries.some((entry) => RADIO_METER in entry.supported_subentry_types);
     const add = (identity) => addMeter(this.#hass, identity, texts.word("page_add_hint"));
     this.#views = { heard: new HeardMeters(texts, add), telegrams: new OwnTelegrams(texts) };
     for (const [feed, title] of Object.entries(TAB_TITLES)) {
@@ -63,7 +75,8 @@ class MBusPage extends HTMLElement {
     const href = new URL("page.css", import.meta.url);
     const style = element("link", { rel: "stylesheet", href, onload: () => (frame.hidden = false) });
     this.shadowRoot.replaceChildren(style, frame);
-    this.#showTab(location.hash === "#telegrams" ? "telegrams" : "heard");
+    const named = Object.keys(TAB_TITLES).find((feed) => location.hash === `#${feed}`);
+    this.#showTab(named ?? (hasRadio ? "heard" : "telegrams"));
     this.#followVisibility();
   }
 
@@ -79,14 +92,18 @@ class MBusPage extends HTMLElement {
 
   #followVisibility() {
     clearInterval(this.#timer);
+    clearTimeout(this.#retry);
     for (const subscription of this.#subscriptions.splice(0)) {
-      // It fails only with the connection, which has ended the feed as well.
+      // If it has failed, there is no feed to end.
       subscription.then((unsubscribe) => unsubscribe()).catch(() => {});
     }
     if (!this.#views || !this.isConnected || document.hidden) return;
-    this.#subscriptions = Object.entries(this.#views).map(([feed, view]) =>
-      this.#hass.connection.subscribeMessage((event) => view.take(event), { type: "mbus/subscribe", feed }),
-    );
+    this.#subscriptions = Object.entries(this.#views).map(([feed, view]) => {
+      const request = { type: "mbus/subscribe", feed };
+      return this.#hass.connection.subscribeMessage((event) => view.take(event), request, { resubscribe: false });
+    });
+    // After a restart, Home Assistant answers before it has set up the integration.
+    Promise.all(this.#subscriptions).catch(() => (this.#retry = setTimeout(this.#listeners.ready, RETRY_INTERVAL)));
     this.#timer = setInterval(() => this.#current.refresh(), REFRESH_INTERVAL);
   }
 }

@@ -26,7 +26,7 @@ export class TelegramDetails extends HTMLElement {
         refusal && element("p.alert", {}, texts.refusal(refusal)),
         records.length && this.#table(records),
         rest && this.#section("page_rest", [element("code", {}, rest)]),
-        this.#section("page_whole", whole ?? [element("p", {}, texts.word("page_withheld"))]),
+        size && this.#section("page_whole", whole ?? [element("p", {}, texts.word("page_withheld"))]),
       ),
     );
   }

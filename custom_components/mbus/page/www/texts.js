@@ -1,5 +1,6 @@
 // The integration's translations, and numbers and times as the person's profile asks for them.
 
+const PREFIX = "component.mbus.";
 const NUMBER_LOCALES = {
   comma_decimal: "en-US",
   decimal_comma: "de",
@@ -8,6 +9,7 @@ const NUMBER_LOCALES = {
   none: "en-US",
   system: undefined,
 };
+const MOST_DECIMALS = 15;
 const HOUR_CYCLES = { 12: "h12", 24: "h23" };
 const TIME_UNITS = [["day", 86400], ["hour", 3600], ["minute", 60], ["second", 1]];
 
@@ -15,7 +17,7 @@ export class Texts {
   static async load(hass) {
     const request = { type: "frontend/get_translations", language: hass.language, integration: "mbus" };
     const answers = await Promise.all(
-      ["common", "exceptions"].map((category) => hass.callWS({ ...request, category })),
+      ["common", "exceptions", "issues"].map((category) => hass.callWS({ ...request, category })),
     );
     return new Texts(hass, Object.assign({}, ...answers.map((answer) => answer.resources)));
   }
@@ -25,8 +27,11 @@ export class Texts {
     const numberLocale = numbers in NUMBER_LOCALES ? NUMBER_LOCALES[numbers] : language;
     this.resources = resources;
     this.compare = new Intl.Collator(language, { numeric: true }).compare;
-    // Thousands are not marked, as on a meter's display.
-    this.numbers = new Intl.NumberFormat(numberLocale, { useGrouping: false, maximumFractionDigits: 12 });
+    // By the least number of decimals. Thousands are not marked, as on a meter's display.
+    this.numbers = Array.from({ length: MOST_DECIMALS + 1 }, (_, minimumFractionDigits) => {
+      const digits = { useGrouping: false, minimumFractionDigits, maximumFractionDigits: MOST_DECIMALS };
+      return new Intl.NumberFormat(numberLocale, digits);
+    });
     this.ages = new Intl.RelativeTimeFormat(language, { style: "short", numeric: "auto" });
     const clock = {
       timeStyle: "medium",
@@ -42,13 +47,17 @@ export class Texts {
     return this.#filled(`common.${key}`, placeholders);
   }
 
+  /** An error's message, or else the first paragraph of the repair that it leads to. */
   refusal({ cause, details }) {
-    return this.#filled(`exceptions.${cause}.message`, details);
+    const paths = [`exceptions.${cause}.message`, `issues.${cause}.description`];
+    const path = paths.find((each) => PREFIX + each in this.resources) ?? cause;
+    return this.#filled(path, details).split("\n\n")[0];
   }
 
-  amount({ value, unit }) {
+  amount({ value, unit, decimals }) {
     if (value === null) return this.word("page_no_value");
-    const digits = typeof value === "number" ? this.numbers.format(value) : String(value);
+    const numbers = this.numbers[Math.min(decimals ?? 0, MOST_DECIMALS)];
+    const digits = typeof value === "number" ? numbers.format(value) : value;
     return unit ? `${digits} ${unit}` : digits;
   }
 
@@ -65,7 +74,7 @@ export class Texts {
   }
 
   #filled(path, placeholders = {}) {
-    const text = this.resources[`component.mbus.${path}`] ?? path;
+    const text = this.resources[PREFIX + path] ?? path;
     return text.replace(/\{(\w+)\}/g, (whole, name) => placeholders[name] ?? whole);
   }
 }
