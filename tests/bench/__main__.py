@@ -6,7 +6,7 @@ import os
 import platform
 from pathlib import Path
 
-from . import bus, commands, crowd, decoding, scale
+from . import bus, commands, crowd, decoding, page, scale
 from .report import table
 from .samples import corpus
 
@@ -17,6 +17,7 @@ GROUPS = {
     "poll": bus.measure_polls,
     "command": commands.measure,
     "crowd": crowd.measure,
+    "page": page.measure,
     "scale": scale.measure,
 }
 

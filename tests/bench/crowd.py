@@ -39,11 +39,11 @@ async def measure(options):
                 air.cancel()
 
 
-async def transmit(stick, meters):
+async def transmit(stick, meters, rate=RATE):
     loop = asyncio.get_running_loop()
     began = loop.time()
     for sent, meter in enumerate(itertools.cycle(meters)):
-        await asyncio.sleep(began + sent / RATE - loop.time())
+        await asyncio.sleep(began + sent / rate - loop.time())
         stick.hear(meter.telegram(), -50 - sent % 47)
 
 
