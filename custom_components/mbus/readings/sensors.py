@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import Any, Protocol
 
+from homeassistant.components.sensor import SensorStateClass
 from homeassistant.const import EntityCategory
 from homeassistant.core import HomeAssistant
 
@@ -56,7 +57,9 @@ def reading_sensor(meter: MeterState, reading: Reading) -> SensorDescription:
     is_enabled = is_wanted(meter, reading) or (is_old and was_offered(meaning, reading.value))
     numeric: dict[str, Any] = {
         "device_class": quantities.device_class(meaning, medium),
-        "state_class": quantities.state_class(meaning),
+        "state_class": SensorStateClass.TOTAL
+        if meter.readings.is_total(reading, medium)
+        else quantities.state_class(meaning),
         "native_unit_of_measurement": meaning.unit,
         "suggested_display_precision": quantities.precision(meaning),
     }
