@@ -20,6 +20,7 @@ _MEDIA = {
     "waste_water": (0x28,),
 }
 _BY_CODE = {code: name for name, codes in _MEDIA.items() for code in codes}
+MEDIUM_CODES = {name: codes[0] for name, codes in _MEDIA.items()}
 THERMAL = frozenset({"heat", "cooling", "heat_cooling", "steam"})
 
 _MAKERS = {

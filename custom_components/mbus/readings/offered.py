@@ -13,6 +13,8 @@ from . import quantities
 
 def is_offered(meaning: Meaning, value: Value, all_sent: Collection[Meaning], medium: str) -> bool:
     """Whether most owners of this meter want to see it."""
+    if quantities.pulse_medium(meaning):
+        return True
     # Export, reactive, a phase or the total itself: each maker uses a subunit in its own way.
     if medium == "electricity" and meaning.subunit and meaning.quantity in ("energy", "power"):
         return False

@@ -62,8 +62,12 @@ _CLASS_BY_UNIT: dict[str | None, SensorDeviceClass] = {
 }
 _BATTERY = "battery_level"
 PULSES = "number"  # What a pulse counter sends: only its owner knows what one stands for.
+# The qualifiers of a count whose owner has said that, and the medium that each stands for.
+PULSE_MEDIA = {f"{medium}_pulses": medium for medium in ("water", "gas", "electricity", "heat")}
 # These leave a value a current one. Any other makes it a limit, a date or the maker's own.
-_EVERYDAY_QUALIFIERS = frozenset({"net", "uncorrected", "base_conditions", SUM, LAST_STORED})
+_EVERYDAY_QUALIFIERS = frozenset(
+    {"net", "uncorrected", "base_conditions", SUM, LAST_STORED, *PULSE_MEDIA}
+)
 _CURRENT_QUALIFIERS = _EVERYDAY_QUALIFIERS | {
     "absolute",  # Import plus export, which would be wrong as either.
     "phase_sum",
@@ -81,6 +85,11 @@ _NOT_WATER = THERMAL | {"oil", "air"}
 def is_measured(meaning: Meaning) -> bool:
     """Whether it tells of what flows through the meter, or of the room around it."""
     return meaning.quantity in _MEASURED
+
+
+def pulse_medium(meaning: Meaning) -> str | None:
+    """What it counts, if it is worked out from pulses."""
+    return next(filter(None, map(PULSE_MEDIA.get, meaning.qualifiers)), None)
 
 
 def is_current(meaning: Meaning) -> bool:
@@ -110,7 +119,7 @@ def device_class(meaning: Meaning, medium: str) -> SensorDeviceClass | None:
     """The class, if Home Assistant allows the unit in it."""
     if not is_measured(meaning):
         return _Class.BATTERY if meaning.quantity == _BATTERY else _CLASS_BY_UNIT.get(meaning.unit)
-    found = _MEASURED[meaning.quantity].device_class
+    found, medium = _MEASURED[meaning.quantity].device_class, pulse_medium(meaning) or medium
     if meaning.quantity == "volume" and medium == "gas":
         found = _Class.GAS
     # A heat meter's subunits are its inputs for water meters.
