@@ -26,7 +26,7 @@ from .units import convert
 
 type Period = Literal["5minute", "hour"]
 
-_TABLES: dict[Period, type[Statistics | StatisticsShortTerm]] = {
+TABLES: dict[Period, type[Statistics | StatisticsShortTerm]] = {
     "hour": Statistics,
     "5minute": StatisticsShortTerm,
 }
@@ -115,7 +115,7 @@ async def async_mend_unit(
     # The owner may have chosen to see another unit, in which the statistic was then begun.
     if (size := convert(1, metadata["unit_of_measurement"], wrong_unit)) is None:
         return
-    rows = {period: await async_rows(hass, metadata, period) for period in _TABLES}
+    rows = {period: await async_rows(hass, metadata, period) for period in TABLES}
     if right_unit == wrong_unit:
         newest = (rows["5minute"] or rows["hour"] or [{}])[-1]
         state = (newest.get("state") or newest.get("mean") or 0) * size
@@ -127,7 +127,7 @@ async def async_mend_unit(
         metadata["unit_of_measurement"] = right_unit
         metadata["unit_class"] = converter.UNIT_CLASS if converter else None
         factor *= size
-    for period, table in _TABLES.items():
+    for period, table in TABLES.items():
         scaled = [_scaled(row, factor) for row in rows[period]] if factor != 1 else []
         get_instance(hass).async_import_statistics(metadata, scaled, table)
     await async_written(hass)
