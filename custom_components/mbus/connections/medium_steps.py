@@ -12,7 +12,7 @@ from ..readings.latest import Reading
 from ..readings.media import MEDIUM_CODES, medium_name
 from ..readings.names import plain, word
 from ..readings.pulse_size import QUANTITY_OF, UNITS, PulseSize, counters
-from ..readings.quantities import is_measured, pulse_medium
+from ..readings.pulses import only_counts
 from ..user_input import InputError
 from .flows import Answers, MeterFlow, show_form
 from .meter import Meter
@@ -47,7 +47,7 @@ class MediumSteps[M: Meter](MeterFlow[M]):
         """The steps that suit this meter."""
         if self._get_entry().state is not ConfigEntryState.LOADED:
             return []
-        return ["medium", "pulses"] if counters(self.meter.readings) else ["medium"]
+        return ["medium", "pulses"] if self._counters() else ["medium"]
 
     async def async_step_medium(self, user_input: Answers | None = None) -> SubentryFlowResult:
         """Ask what it measures."""
@@ -62,7 +62,7 @@ class MediumSteps[M: Meter](MeterFlow[M]):
         """Ask which counter, if there are several."""
         options = [
             selector.SelectOptionDict(value=key, label=self._label(reading))
-            for key, reading in counters(self.meter.readings).items()
+            for key, reading in self._counters().items()
         ]
         if user_input is None and len(options) != 1:
             config = selector.SelectSelectorConfig(options=options)
@@ -91,13 +91,16 @@ class MediumSteps[M: Meter](MeterFlow[M]):
         self._get_entry().async_create_background_task(self.hass, refresh, "M-Bus pulse size")
         return result
 
+    def _counters(self) -> dict[str, Reading]:
+        meter = self.meter
+        sizes = meter.subentry.data.get(CONF_PULSES, {})
+        return counters(meter.readings, sizes, medium_name(meter.medium))
+
     def _is_main_reading(self) -> bool:
         """The first input of a device that only counts says what kind of meter that device is."""
-        readings = self.meter.readings
-        meanings = (each.meaning for each in readings.values())
-        measures_itself = any(is_measured(each) and not pulse_medium(each) for each in meanings)
-        counter = counters(readings).get(self._counter)
-        return counter is not None and not (counter.meaning.subunit or measures_itself)
+        counter = self._counters().get(self._counter)
+        is_first = counter is not None and not counter.meaning.subunit
+        return is_first and only_counts(each.meaning for each in self.meter.readings.values())
 
     def _label(self, reading: Reading) -> str:
         sensor = self.meter.registry_entry(Platform.SENSOR, reading.meaning.key)

@@ -6,12 +6,14 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from ..history.steps import exact_sum
-from ..protocol.meaning import INSTANTANEOUS
 from ..protocol.records import Record
 from ..protocol.telegram import Telegram
 from .corrections import source_of
 from .latest import Reading, Readings
-from .quantities import PULSE_MEDIA, PULSES, pulse_medium
+from .pulses import COUNTERS, counts_pulses
+from .quantities import PULSE_MEDIA, pulse_medium
+
+type Sizes = Mapping[str, Mapping[str, Any]]  # A `PulseSize` as a dict, by its counter's key.
 
 
 class _Unit(NamedTuple):
@@ -36,7 +38,7 @@ _QUALIFIERS = {medium: qualifier for qualifier, medium in PULSE_MEDIA.items()}
 
 
 class PulseSize(NamedTuple):
-    """As the owner has typed it. Stored as a dict, by the key of its counter."""
+    """As the owner has typed it."""
 
     medium: str
     number: float
@@ -59,20 +61,30 @@ class PulseSize(NamedTuple):
         return Record(meaning, round(float(Fraction(str(counter.value)) * size), 9), counter.data)
 
 
-def counters(readings: Readings) -> dict[str, Reading]:
-    """The readings that count pulses or may do so, by the key that they have without a size."""
+def counters(readings: Readings, sizes: Sizes, medium: str) -> dict[str, Reading]:
+    """The readings that count pulses, by the key that they have without a size."""
+    all_sent = [each.meaning for each in readings.values()]
     found = {}
-    for reading in readings.values():
-        sent = reading.meaning
-        if pulse_medium(sent):
-            sent = replace(sent, quantity=PULSES, qualifiers=())
-        is_running = (sent.function, sent.storage, sent.occurrence) == (INSTANTANEOUS, 0, 1)
-        if reading.is_present and sent.quantity == PULSES and is_running and not sent.qualifiers:
-            found[sent.key] = reading
+    for key, reading in readings.items():
+        meaning = reading.meaning
+        if not reading.is_present or meaning.occurrence > 1:
+            continue
+        if counts_pulses(meaning, all_sent, medium):
+            found[key] = reading
+        elif pulse_medium(meaning):
+            plain = (replace(meaning, quantity=each, qualifiers=()).key for each in COUNTERS)
+            found |= {each: reading for each in plain if each in sizes}
     return found
 
 
-def with_pulse_sizes(telegram: Telegram, sizes: Mapping[str, Mapping[str, Any]]) -> Telegram:
+def expect_new_sizes(readings: Readings, sizes: Sizes) -> None:
+    """Have the next telegram correct the readings that may have got a size, or lost it."""
+    for key, reading in readings.items():
+        if key in sizes or pulse_medium(reading.meaning):
+            reading.is_unchecked = reading.is_present
+
+
+def with_pulse_sizes(telegram: Telegram, sizes: Sizes) -> Telegram:
     """With a volume or an energy in the place of each count that has a size."""
     if not sizes:
         return telegram
@@ -94,6 +106,8 @@ def follow_new_sizes(readings: Readings, records: Iterable[Record]) -> None:
         now = sized.get(was.header)
         if now and now.unit == was.unit and now.scale != was.scale:
             reading.meaning = replace(was, scale=now.scale)
-            if old := reading.total:
-                reading.total = old.scaled(float(now.scale / was.scale))
-                reading.total.shift(exact_sum(old.value, -reading.total.value))
+            before = reading.total
+            reading.scale(float(now.scale / was.scale))
+            if before and reading.total:
+                reading.total.shift(exact_sum(before.value, -reading.total.value))
+                reading.value = reading.value and reading.total.value
