@@ -34,7 +34,7 @@ from ..readings.descriptions import BinarySensorDescription, SensorDescription
 from ..readings.latest import Reading, Readings
 from ..readings.media import medium_name
 from ..readings.names import maker_of, medium_of, meter_label
-from ..readings.pulse_size import counters, follow_new_sizes, with_pulse_sizes
+from ..readings.pulse_size import expect_new_sizes, follow_new_sizes, with_pulse_sizes
 from ..readings.quantities import SUM
 from ..readings.secrets import holds_secret
 from ..readings.sensors import flag_sensor, is_wanted, reading_sensor
@@ -272,8 +272,7 @@ class Meter(Coordinator):
 
     def _follow_owner(self) -> None:
         """A pulse's size changes a key, and a medium the class and the name of a sensor."""
-        for reading in counters(self.readings).values():
-            reading.is_unchecked = True
+        expect_new_sizes(self.readings, self.subentry.data.get(CONF_PULSES, {}))
         if (medium := self.subentry.data.get(CONF_MEDIUM, self.medium)) != self.medium:
             self.medium = medium
             for key, reading in self.readings.items():
