@@ -85,8 +85,8 @@ def is_shown(meter: Meter, source: Source, dashboard: Dashboard) -> bool:
 
 def sensor_names(meter: Meter, source: Source) -> str:
     """What a person would pick by hand."""
-    states, ids = meter.hass.states, (source.total, source.export, source.live, source.live_export)
-    return ", ".join(state.name if (state := states.get(each)) else each for each in ids if each)
+    states, ids = meter.hass.states, source.measured
+    return ", ".join(state.name if (state := states.get(each)) else each for each in ids)
 
 
 def _is_same_meter(own: dr.DeviceEntry | None, other: object) -> bool:

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from homeassistant.components.sensor import SensorStateClass
 from homeassistant.const import Platform
 from homeassistant.core import ServiceCall, ServiceResponse, SupportsResponse
+from homeassistant.helpers import entity_registry as er
 from homeassistant.util import dt as dt_util
 
 from ..history.past_use import Imported, Stand, async_import
@@ -19,8 +20,8 @@ from .errors import refusal
 from .meter import Meter
 
 
-def pasts_of(meter: Meter) -> list[tuple[str, Reading, list[Stand]]]:
-    """Each enabled total that has dated stored values, after its entity id."""
+def pasts_of(meter: Meter) -> list[tuple[er.RegistryEntry, Reading, list[Stand]]]:
+    """Each enabled total that has dated stored values, after its sensor."""
     found = []
     for key, reading in meter.readings.items():
         # An allocator's units start again each year, so a stored value is no point on one line.
@@ -28,20 +29,20 @@ def pasts_of(meter: Meter) -> list[tuple[str, Reading, list[Stand]]]:
             continue
         sensor = meter.registry_entry(Platform.SENSOR, key)
         if sensor and not sensor.disabled and (stands := _stands(meter.telegrams, reading.meaning)):
-            found.append((sensor.entity_id, reading, stands))
+            found.append((sensor, reading, stands))
     return found
 
 
-async def async_import_past(meter: Meter) -> dict[str, Imported]:
-    """What was written, by entity id."""
-    written = {}
-    for entity_id, reading, stands in pasts_of(meter):
+async def async_import_past(meter: Meter) -> list[Imported]:
+    """What was written."""
+    written = []
+    for sensor, reading, stands in pasts_of(meter):
         present, unit = reading.value, reading.meaning.unit
         # With an offset, the history began with another meter or before a restart of this one.
         if not isinstance(present, int | float) or reading.meaning.key in meter.readings.offsets():
             continue
-        if imported := await async_import(meter.hass, entity_id, stands, present, unit):
-            written[entity_id] = imported
+        if imported := await async_import(meter.hass, sensor, stands, present, unit):
+            written.append(imported)
     return written
 
 
@@ -67,13 +68,13 @@ async def _import_history(call: ServiceCall) -> ServiceResponse:
     return {
         "imported": [
             {
-                "entity_id": entity_id,
+                "entity_id": each.entity_id,
                 "start": each.start.isoformat(),
                 "end": each.end.isoformat(),
                 "use": each.use,
                 "unit": each.unit,
             }
-            for entity_id, each in written.items()
+            for each in written
         ]
     }
 

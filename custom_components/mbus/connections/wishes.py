@@ -5,10 +5,13 @@ A radio meter may first be heard days later, so a wish is stored with its meter 
 
 import logging
 from collections.abc import Coroutine, Mapping
+from contextlib import suppress
 from enum import StrEnum
 from typing import Any
 
-from homeassistant.core import CoreState, callback
+from homeassistant.core import CoreState, Event, callback
+from homeassistant.helpers import entity_registry as er
+from homeassistant.helpers.event import async_track_entity_registry_updated_event
 
 from ..history import dashboard
 from ..history.dashboard import DashboardError, Source
@@ -93,6 +96,7 @@ class Wishes:
                 return
             is_taken = role == Role.ONLY and source.kind in shown.kinds
             if shown.takes(source.kind) and not is_taken:
+                self._follow_naming(source)
                 await dashboard.async_add(meter.hass, source, is_device=role == Role.DEVICE)
                 meter.issues.clear(_NOT_SHOWN)
                 return
@@ -100,6 +104,23 @@ class Wishes:
             _LOGGER.warning("The energy dashboard's settings cannot be changed: %s", error)
         if meter.is_running:
             meter.issues.report(_NOT_SHOWN, sensors=sensor_names(meter, source))
+
+    def _follow_naming(self, source: Source) -> None:
+        """A name or an area given on the dialog's last page changes the meter's entity ids.
+
+        The dashboard does not follow that. Any later change is the person's to make there.
+        """
+        hass, unchanged = self._meter.hass, set(source.measured)
+
+        async def follow(event: Event[er.EventEntityRegistryUpdatedData]) -> None:
+            change = event.data
+            if change["action"] == "update" and (old := change.get("old_entity_id")) in unchanged:
+                unchanged.remove(old)
+                with suppress(DashboardError):  # Its own settings page then warns of it.
+                    await dashboard.async_rename(hass, old, change["entity_id"])
+
+        stop = async_track_entity_registry_updated_event(hass, source.measured, follow)
+        self._meter.context.entry.async_on_unload(stop)
 
 
 def _without(stored: Mapping[str, Any], key: str) -> dict[str, Any]:

@@ -56,6 +56,11 @@ class Source(NamedTuple):
     live_export: str | None = None
     cost: str | None = None
 
+    @property
+    def measured(self) -> list[str]:
+        """Its totals and live values."""
+        return [each for each in (self.total, self.export, self.live, self.live_export) if each]
+
 
 class Dashboard(NamedTuple):
     """What it shows now."""
@@ -122,6 +127,15 @@ async def async_add_cost(hass: HomeAssistant, total: str, cost: str) -> None:
                 return
 
 
+async def async_rename(hass: HomeAssistant, old: str, new: str) -> None:
+    """Follow a sensor to its new entity id, unless that would make it count twice."""
+    with _any_failure():
+        manager = await import_module(_API).async_get_manager(hass)
+        used = set(_texts_in(manager.data))
+        if old in used and new not in used:
+            await manager.async_update(_with_text(manager.data, old, new))
+
+
 def _as_device(source: Source) -> dict[str, Any]:
     return _given(stat_consumption=source.total, stat_rate=source.live)
 
@@ -169,6 +183,14 @@ def _texts_in(settings: object) -> Iterator[str]:
     elif isinstance(settings, dict | list):
         for part in settings.values() if isinstance(settings, dict) else settings:
             yield from _texts_in(part)
+
+
+def _with_text(settings: Any, old: str, new: str) -> Any:
+    if isinstance(settings, dict):
+        return {name: _with_text(part, old, new) for name, part in settings.items()}
+    if isinstance(settings, list):
+        return [_with_text(part, old, new) for part in settings]
+    return new if settings == old else settings
 
 
 @contextmanager

@@ -7,6 +7,7 @@ recorded rows rise by what it holds: that leaves the use in each of them as it w
 import asyncio
 from collections.abc import Iterable, Iterator
 from datetime import datetime, timedelta
+from functools import partial
 from itertools import pairwise
 from math import ceil
 from typing import NamedTuple
@@ -22,6 +23,7 @@ from homeassistant.components.recorder.statistics import (
 )
 from homeassistant.const import ATTR_UNIT_OF_MEASUREMENT
 from homeassistant.core import HomeAssistant
+from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.recorder import get_instance
 from homeassistant.util import dt as dt_util
 from homeassistant.util.hass_dict import HassKey
@@ -50,35 +52,61 @@ class Stand(NamedTuple):
 class Imported(NamedTuple):
     """The use that was written."""
 
+    entity_id: str
     start: datetime
     end: datetime
     use: float
     unit: str | None
 
 
+class _Recorded(NamedTuple):
+    metadata: StatisticMetaData
+    first_row: StatisticsRow | None
+    has_hours: bool
+
+
 async def async_import(
-    hass: HomeAssistant, entity_id: str, stored: Iterable[Stand], present: float, unit: str | None
+    hass: HomeAssistant,
+    sensor: er.RegistryEntry,
+    stored: Iterable[Stand],
+    present: float,
+    unit: str | None,
 ) -> Imported | None:
     """None if nothing in `stored` is both sound and older than the statistic."""
     async with hass.data.setdefault(_ONE_AT_A_TIME, asyncio.Lock()):
-        new = new_metadata(entity_id, _shown_unit(hass, entity_id, unit))
-        metadata = await async_metadata(hass, entity_id) or new
+        if not (recorded := await _async_recorded(hass, sensor, unit)):
+            return None
+        metadata = recorded.metadata
         if (size := convert(1, unit, metadata["unit_of_measurement"])) is None:
             return None
-        hours = await async_rows(hass, metadata, "hour")
-        recorded = hours or await async_rows(hass, metadata, "5minute")
         now = Stand(dt_util.utcnow() - _NOT_YET_COMPILED, present * size)
-        first = _before(recorded[0]) if recorded else now
+        first = _before(recorded.first_row) if recorded.first_row else now
         end = Stand(first.time.replace(minute=0, second=0, microsecond=0), first.value)
         sized = (Stand(_next_full_hour(time), value * size) for time, value in stored)
         usable = (each for each in sized if now.time - LONGEST_PAST <= each.time <= end.time)
         stands = _rising_to(end.value, usable)
         if not stands or stands[0].time == end.time or end.value > now.value + 10**-_DECIMALS:
             return None
-        _write(hass, metadata, stands, end, is_recorded=bool(hours))
+        _write(hass, metadata, stands, end, is_recorded=recorded.has_hours)
         await async_written(hass)
         use = round(end.value - stands[0].value, _DECIMALS)
-        return Imported(stands[0].time, end.time, use, metadata["unit_of_measurement"])
+        entity_id, unit = metadata["statistic_id"], metadata["unit_of_measurement"]
+        return Imported(entity_id, stands[0].time, end.time, use, unit)
+
+
+async def _async_recorded(
+    hass: HomeAssistant, sensor: er.RegistryEntry, unit: str | None
+) -> _Recorded | None:
+    """Under the entity id that the sensor has on return: naming a new meter changes that."""
+    present_id = partial(er.async_resolve_entity_id, er.async_get(hass), sensor.id)
+    while entity_id := present_id():
+        new = new_metadata(entity_id, _shown_unit(hass, entity_id, unit))
+        metadata = await async_metadata(hass, entity_id) or new
+        hours = await async_rows(hass, metadata, "hour")
+        rows = hours or await async_rows(hass, metadata, "5minute")
+        if entity_id == present_id():
+            return _Recorded(metadata, rows[0] if rows else None, bool(hours))
+    return None
 
 
 def _rising_to(end: float, stands: Iterable[Stand]) -> list[Stand]:

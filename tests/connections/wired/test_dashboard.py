@@ -2,6 +2,7 @@
 
 import pytest
 from homeassistant.components.energy.data import ENERGY_SOURCE_SCHEMA, EnergyManager
+from homeassistant.helpers import entity_registry as er
 
 from tests.simulator.wired import Z6, CMi1020, HeatCostAllocator, HeatMeter, WaterMeter
 from tests.texts import check_message
@@ -166,3 +167,28 @@ async def test_settings_that_cannot_be_changed_raise_a_repair(energy, home, find
     assert home.state(f"{WATER}_volume") == "123.456"
     told = home.issues()["not_in_dashboard"].translation_placeholders
     assert told["sensors"] == f"{WATER_TITLE} Volume, {WATER_TITLE} Flow rate"
+
+
+async def test_it_follows_the_naming_on_the_last_page_and_no_later_one(energy, home, find):
+    await set_by_hand(energy, THEIRS)
+    await finish(home, await find(WaterMeter()), show=[WATER_KEY])
+    rename = er.async_get(home.hass).async_update_entity
+
+    for sensor in ("volume", "flow_rate"):
+        rename(f"{WATER}_{sensor}", new_entity_id=f"sensor.cellar_{sensor}")
+    await home.settle()
+    named = {"stat_energy_from": "sensor.cellar_volume", "stat_rate": "sensor.cellar_flow_rate"}
+    assert energy.shown() == [THEIRS, WATER_SOURCE | named]
+
+    rename("sensor.cellar_volume", new_entity_id="sensor.retired")
+    await home.settle()
+    assert energy.shown() == [THEIRS, WATER_SOURCE | named]
+
+
+async def test_a_sensor_that_takes_a_shown_entity_id_counts_once(energy, home, find):
+    await set_by_hand(energy, THEIRS)
+    await finish(home, await find(WaterMeter()), show=[WATER_KEY])
+
+    er.async_get(home.hass).async_update_entity(f"{WATER}_volume", new_entity_id="sensor.theirs")
+    await home.settle()
+    assert [each["stat_energy_from"] for each in energy.shown()].count("sensor.theirs") == 1

@@ -4,6 +4,7 @@ from datetime import timedelta
 
 import pytest
 from homeassistant.exceptions import ServiceValidationError
+from homeassistant.helpers import entity_registry as er
 from homeassistant.util import dt as dt_util
 from homeassistant.util.unit_system import US_CUSTOMARY_SYSTEM
 from pytest_homeassistant_custom_component.components.recorder.common import do_adhoc_statistics
@@ -149,3 +150,15 @@ async def test_it_needs_the_recorder(home, install):
 
     with pytest.raises(ServiceValidationError, match="recorder"):
         await import_history(home)
+
+
+async def test_the_past_goes_with_a_sensor_that_is_renamed_meanwhile(energy, home, add):
+    await add(storing(DAYS), import_history=False)
+    data = {"device_id": home.device(TITLE).id}
+    call = home.hass.services.async_call("mbus", "import_history", data, blocking=True)
+    running = home.hass.async_create_task(call)  # Up to its first question to the recorder.
+
+    er.async_get(home.hass).async_update_entity(VOLUME, new_entity_id="sensor.cellar")
+    await home.clock.finish(running)
+    assert await energy.use("sensor.cellar", "day") == USE
+    assert await energy.use(VOLUME, "day") == []

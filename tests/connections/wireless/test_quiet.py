@@ -3,11 +3,10 @@
 from datetime import timedelta
 from pathlib import Path
 
-from homeassistant.components.logbook.helpers import is_sensor_continuous
 from homeassistant.helpers import entity_registry as er
 from homeassistant.util import dt as dt_util
-from pytest_homeassistant_custom_component.common import async_capture_events
 
+from tests.activity import Activity
 from tests.released import open_released
 from tests.simulator.radio import KEY, Transmitter
 from tests.simulator.wired import rising
@@ -19,29 +18,16 @@ def age(home):
     return dt_util.utcnow() - dt_util.parse_datetime(home.state(LAST_SEEN))
 
 
-def activity(hass, changes):
-    """Those that the activity log shows."""
-    return [
-        change
-        for change in changes
-        if (old := change.data["old_state"])
-        and old.state != change.data["new_state"].state
-        and not (
-            old.domain == "sensor" and is_sensor_continuous(hass, er.async_get(hass), old.entity_id)
-        )
-    ]
-
-
 async def test_a_new_meter_adds_two_rows_an_hour_also_after_a_restart(home, radio):
     meter = await radio.add(Transmitter(volume=rising(100, 0.1)))
     await home.restart(radio.entry)
     await home.clock.run(3)
-    changes = async_capture_events(home.hass, "state_changed")
+    activity = Activity(home.hass)
 
     for _ in range(33):
         await radio.send(meter, after=240)
         assert age(home) < timedelta(minutes=31)
-    assert len(activity(home.hass, changes)) == 4
+    assert activity.rows() == {LAST_SEEN: 4}
 
 
 async def test_silence_shows_the_exact_time_and_is_logged_once_each_way(home, radio, caplog):
