@@ -16,7 +16,7 @@ def announce(demo):
         f"\nHome Assistant is ready at {demo.client.url}",
         f"Log in as {USERNAME} with the password {PASSWORD}.",
         *demo.lines,
-        "The energy dashboard shows its first numbers after the next full hour.",
+        "All meters are simulated, and so is the history in the energy dashboard.",
         f"Access token: {TOKEN}",
         f"Log: {demo.log}",
         "Stop with Ctrl-C.",

@@ -24,6 +24,6 @@ async def logged_in(url, **options):
         await page.locator("input[name=username]").fill(USERNAME)
         await page.locator("input[name=password]").fill(PASSWORD)
         await page.keyboard.press("Enter")
-        await page.locator("ha-sidebar").wait_for()
+        await page.locator("home-assistant-main").wait_for(state="attached")
         yield page
         await browser.close()

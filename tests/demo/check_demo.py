@@ -1,4 +1,4 @@
-"""Start scripts/demo, read a sensor, send SIGTERM, and see that nothing is left. Run by CI."""
+"""Start scripts/demo, read from it, send SIGTERM, and see that nothing is left. Run by CI."""
 
 import asyncio
 import os
@@ -8,7 +8,7 @@ import aiohttp
 import psutil
 
 from .__main__ import FOLDER, TOKEN
-from .checks import check_log, read_energy
+from .checks import check_dashboard, check_log, read_energy
 from .client import POLL_INTERVAL, Client, DemoError
 from .command import run_command
 from .configuration import HOST
@@ -57,7 +57,9 @@ async def check():
         token = await wait_for_token(demo, stale)
         check_loopback_only()
         async with aiohttp.ClientSession() as session:
-            print(await read_energy(Client(session, f"http://{HOST}:{port}", token)))
+            client = Client(session, f"http://{HOST}:{port}", token)
+            print(await read_energy(client))
+            await check_dashboard(client)
     finally:
         with suppress(ProcessLookupError):
             demo.terminate()

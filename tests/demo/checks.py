@@ -16,6 +16,30 @@ async def read_energy(client):
     return f"{state['entity_id']} reads {float(state['state'])} {unit}"
 
 
+async def check_dashboard(client):
+    """It has every kind of source, nothing to warn of, and a past without a step."""
+    sources = (await client.command("energy/get_prefs"))["energy_sources"]
+    if (kinds := {each["type"] for each in sources}) != {"grid", "solar", "gas", "water"}:
+        raise DemoError(f"The energy dashboard has only {kinds}")
+    if any((found := await client.command("energy/validate"))["energy_sources"]):
+        raise DemoError(f"The energy dashboard does not validate: {found}")
+    for source in sources:
+        months = await monthly_use(client, source["stat_energy_from"])
+        if len(months) < 12 or min(months) < 0:
+            raise DemoError(f"The months of {source} are {months}")
+
+
+async def monthly_use(client, entity_id):
+    found = await client.command(
+        "recorder/statistics_during_period",
+        start_time="2000-01-01T00:00:00Z",
+        statistic_ids=[entity_id],
+        period="month",
+        types=["change"],
+    )
+    return [row["change"] for row in found.get(entity_id, [])]
+
+
 def check_log(log):
     """Refuse errors and deprecation warnings that name the integration."""
     records = _RECORD_START.split(log.read_text())

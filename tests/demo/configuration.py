@@ -2,8 +2,10 @@
 
 import json
 import shutil
+from pathlib import Path
 
 HOST = "127.0.0.1"
+_BLUEPRINTS = Path(__file__).parents[2] / "blueprints"
 
 # No default_config, which scans the network.
 _CONFIGURATION = """\
@@ -40,6 +42,7 @@ def write_configuration(folder, port, custom_components):
     (folder / ".storage").mkdir(parents=True)
     (folder / "configuration.yaml").write_text(_CONFIGURATION)
     (folder / "automations.yaml").write_text("[]\n")
+    shutil.copytree(_BLUEPRINTS, folder / "blueprints")
     # Home Assistant migrates old storage versions, so these suit every release we support.
     # An `http:` block in YAML would be a trial, and listen on all addresses after five minutes.
     _store(folder, "http", 1, {"server_host": [HOST], "server_port": port})

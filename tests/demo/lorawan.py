@@ -7,14 +7,12 @@ from datetime import UTC, datetime, timedelta
 from tests.simulator.broker import EmbeddedBroker
 from tests.simulator.lorawan import ChirpStack4, CMi4110, CMi4130, HeatMeter
 
-from .showcase import Showcase
-
 SECONDS_BETWEEN_UPLINKS = 5
 SCHEDULED_EXTENDED = 0x13
 
 
 @asynccontextmanager
-async def show(client, folder):
+async def show(client, folder, home):
     yesterday = datetime.now(UTC) - timedelta(days=1)
     slow = HeatMeter(id=87654321, energy=54321, since=yesterday, clock_offset=timedelta(minutes=-4))
     modules = [
@@ -29,7 +27,7 @@ async def show(client, folder):
             for module in modules:
                 await client.wait_for_entity(f"sensor.heat_meter_{module.meter.id}_energy")
             # No heat on the dashboard: its gas sources cannot mix kWh with the Z6's m³.
-            yield Showcase()
+            yield []
         finally:
             sending.cancel()
             await asyncio.wait([sending])

@@ -8,12 +8,13 @@ from pathlib import Path
 
 from . import lorawan, wired, wireless
 from .client import POLL_INTERVAL, Client
+from .household import Household
 from .server import LOG_NAME, home_assistant
 
 ROOT = Path(__file__).parents[2]
 
-# Each is an async context manager `(client, folder)` that starts its simulators, adds its
-# connection through the config flow, and yields a `Showcase`. `folder` is for its serial ports.
+# Each is an async context manager `(client, folder, home)` that starts its simulators, adds its
+# connection through the config flow, and yields lines to print. `folder` is for its serial ports.
 LINKS = {"wired": wired.show, "wireless": wireless.show, "lorawan": lorawan.show}
 
 
@@ -50,10 +51,9 @@ async def running_demo(
         process, client = await stack.enter_async_context(
             home_assistant(folder, port, venv / "bin/python", custom_components)
         )
-        shown = [
-            await simulators.enter_async_context(LINKS[name](client, folder)) for name in links
-        ]
-        sources = [source for showcase in shown for source in showcase.energy_sources]
-        await client.command("energy/save_prefs", energy_sources=sources)
-        lines = [line for showcase in shown for line in showcase.lines]
+        home, lines = Household(), []
+        for name in links:
+            lines += await simulators.enter_async_context(LINKS[name](client, folder, home))
+        opening = {"default_panel": "energy"}
+        await client.command("frontend/set_system_data", key="core", value=opening)
         yield Demo(client, lines, folder / LOG_NAME, process)
