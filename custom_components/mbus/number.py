@@ -8,6 +8,7 @@ from .connections.errors import translated
 from .connections.hub import MBusConfigEntry
 from .entity import MBusEntity
 from .readings.descriptions import NumberDescription
+from .readings.names import word
 
 PARALLEL_UPDATES = 0  # Each link orders its own requests.
 
@@ -23,6 +24,11 @@ class MBusNumber(MBusEntity, NumberEntity):
     """Made of a `NumberDescription`."""
 
     entity_description: NumberDescription
+
+    @property
+    def suggested_object_id(self) -> str | None:
+        """With the words that release 0.1.0 had in the name, where a phone cut them off."""
+        return f"{super().suggested_object_id} {word(self.hass, 'last_sent')}"
 
     @property
     def native_value(self) -> float | None:
