@@ -86,6 +86,13 @@ class Reading:
         if total := self.total:
             self._follow(total, lambda: total.answer(known, is_use=is_use))
 
+    def scale(self, factor: float) -> None:
+        """Its counts were taken for `factor` times too little."""
+        self.total = self.total and self.total.scaled(factor)
+        self.lineage = Lineage(self.lineage.meter)  # The others' readings are of the old size.
+        if isinstance(self.value, int | float):
+            self.value = round(self.value * factor, 9)
+
     def drop_unwanted(self) -> float:
         """Take what is unwanted out of a total's offset. Gives how far that moves the value."""
         if not (total := self.total):
