@@ -14,6 +14,7 @@ from ..protocol.meaning import Meaning
 from ..protocol.records import Record
 from . import quantities
 from .latest import Reading, Readings, WrongUnit, is_text
+from .pulses import COUNTERS
 from .units import in_unit
 
 
@@ -77,13 +78,12 @@ def _corrected(old: Reading, record: Record) -> Reading | None:
     if meaning.key == was.key and not is_unit_wrong:
         return None
     new = replace(old, meaning=meaning, is_unchecked=False, is_text=is_text(record))
-    if not quantities.is_total(meaning):
+    if not (quantities.is_total(meaning) or meaning.quantity in COUNTERS):
         new.total = None
     if new.is_text or isinstance(old.value, str):
         new.value = None
     elif factor != 1:
-        new.total = new.total and new.total.scaled(factor)
-        new.value = old.value and round(old.value * factor, 9)
+        new.scale(factor)
     if is_unit_wrong:
         state = old.total.value if old.total else old.value
         new.wrong_unit = WrongUnit(was.unit, factor, None if isinstance(state, str) else state)
