@@ -41,7 +41,7 @@ FB = [
     ("FB03", "reactive_energy", 360, "kvarh"),
     ("FB04", "apparent_energy", 36, "kVAh"),
     ("FB08", "energy", 3.6, "GJ"),
-    ("FB0D", "energy", 41.868, "kWh"),
+    ("FB0D", "energy", 0.036, "Gcal"),
     ("FB11", "volume", 36_000, "m³"),
     ("FB17", "reactive_power", 36_000, "var"),
     ("FB18", "mass", 3_600_000, "kg"),

@@ -11,9 +11,9 @@ from ..protocol.headers import CACHED_HEADERS
 from ..protocol.meaning import ERROR, INSTANTANEOUS, Meaning
 from ..protocol.records import Record
 from ..protocol.telegram import Telegram
-from .last_stored import last_stored
+from .last_stored import with_last_stored
 from .latest import Reading
-from .quantities import SUM
+from .quantities import LAST_STORED, SUM
 
 
 def with_derived(
@@ -26,14 +26,18 @@ def with_derived(
     """
     known = {key: reading for key, reading in before.items() if reading.is_present}
     meanings = [each.meaning for each in (*telegram.records, *known.values())]
-    derived = last_stored(telegram, meanings, known)
-    if medium == "electricity":
-        derived += _sums(telegram, meanings)
-    records = [each for each in derived if each.value is not None or each.key in known]
-    # The total that the meter seems to lack may be in the rest, so that quantity has to wait.
-    waiting = {each.meaning.quantity for each in records if is_part and each.key not in known}
-    records = [each for each in records + telegram.records if each.meaning.quantity not in waiting]
+    sums = _sums(telegram, meanings) if medium == "electricity" else ()
+    records = [*sums, *with_last_stored(telegram, meanings, known)]
+    new = {each.key: each for each in records if _is_derived(each) and each.key not in known}
+    records = [each for each in records if each.value is not None or each.key not in new]
+    if is_part:  # The total that the meter seems to lack may be in the rest, so that has to wait.
+        waiting = {each.meaning.quantity for each in new.values()}
+        records = [each for each in records if each.meaning.quantity not in waiting]
     return replace(telegram, records=records, flags=_flags(telegram, known))
+
+
+def _is_derived(record: Record) -> bool:
+    return SUM in record.meaning.qualifiers or LAST_STORED in record.meaning.qualifiers
 
 
 def _flags(telegram: Telegram, known: Mapping[str, Reading]) -> dict[str, bool]:
@@ -45,6 +49,7 @@ def _flags(telegram: Telegram, known: Mapping[str, Reading]) -> dict[str, bool]:
 
 def _sums(telegram: Telegram, meanings: Sequence[Meaning]) -> Iterator[Record]:
     """For each direction: energy over its rates, and power over the three phases."""
+    adds_rates = PRODUCTS[telegram.product].adds_rates
     keys = {each.key for each in meanings}
     plain = [each for each in meanings if _is_plain(each)]
     for direction in (None, "import", "export"):
@@ -52,17 +57,13 @@ def _sums(telegram: Telegram, meanings: Sequence[Meaning]) -> Iterator[Record]:
         rates = [each for each in alike if each.quantity == "energy" and each.tariff]
         phases = [each for each in alike if each.quantity == "power" and each.phase in PHASES]
         wanted = (
-            (rates, len({each.tariff for each in rates}) > 1 and _adds_rates(telegram)),
+            (rates, len({each.tariff for each in rates}) > 1 and adds_rates),
             (phases, len({each.phase for each in phases}) == len(PHASES)),
         )
         for parts, is_all in wanted:
             # A sum that has become a sensor goes on, even if another layout brings the whole.
             if is_all and (_as_sum(parts[0]).key in keys or not _has_whole(parts[0], plain)):
                 yield from _sum(telegram, parts)
-
-
-def _adds_rates(telegram: Telegram) -> bool:
-    return PRODUCTS[telegram.product].adds_rates
 
 
 def _is_plain(meaning: Meaning) -> bool:

@@ -23,15 +23,36 @@ _STORED_ON = Meaning("date", kind=Kind.DATE, qualifiers=(LAST_STORED,))
 _CLOCK_ERROR = timedelta(days=2)
 
 
-def last_stored(
+def with_last_stored(
     telegram: Telegram, meanings: Sequence[Meaning], known: Mapping[str, Reading]
 ) -> list[Record]:
-    """The newest stored value, and its date, of what the meter sends no running total of."""
+    """Its records, after the newest stored value and date of what has no running total."""
+    stored = _in_place_of_totals(telegram, meanings)
+    storages = {each.meaning.storage for each in stored if isinstance(each.value, int | float)}
+    if not storages:
+        return telegram.records
+    storage, day = _newest(telegram, storages)
+    if _is_stale(day, known):
+        return telegram.records
+    added, sent = [Record(_STORED_ON, day)], list(telegram.records)
+    for record in (each for each in stored if each.meaning.storage == storage):
+        running = _as_running(record.meaning)
+        alike = [each.meaning for each in stored if _as_running(each.meaning).key == running.key]
+        # 0.1.0 showed the lowest storage number. With that source, this takes its sensor over.
+        source = source_of(min(alike, key=lambda each: each.storage))
+        added.append(Record(replace(running, header=source), record.value))
+        if len(alike) == 1 and not {record.key, running.key} <= known.keys():
+            sent.remove(record)  # It would only be a twin.
+    return added + sent
+
+
+def _in_place_of_totals(telegram: Telegram, meanings: Sequence[Meaning]) -> list[Record]:
+    """Once a stored total has become a sensor it goes on, even if a running one turns up."""
     totals = [each for each in meanings if each.quantity in TOTALS and not each.subunit]
-    running = {each.quantity for each in totals if not each.storage}
-    running -= {each.quantity for each in totals if LAST_STORED in each.qualifiers}
-    lacking = {each.quantity for each in totals} - running
-    stored = [
+    lacking = {each.quantity for each in totals}
+    lacking -= {each.quantity for each in totals if not each.storage}
+    lacking |= {each.quantity for each in totals if LAST_STORED in each.qualifiers}
+    return [
         record
         for record in telegram.records
         if record.meaning.quantity in lacking
@@ -39,23 +60,6 @@ def last_stored(
         and not record.meaning.subunit
         and quantities.is_everyday(_as_running(record.meaning))
     ]
-    storages = {each.meaning.storage for each in stored if isinstance(each.value, int | float)}
-    if not storages:
-        return []
-    storage, day = _newest(telegram, storages)
-    if _is_stale(day, known):
-        return []
-    records = [Record(_STORED_ON, day)]
-    for record in stored:
-        if record.meaning.storage == storage:
-            meaning = _as_running(record.meaning)
-            alike = (
-                each.meaning for each in stored if _as_running(each.meaning).key == meaning.key
-            )
-            # 0.1.0 showed the lowest storage number. With that source, this takes its sensor over.
-            source = source_of(min(alike, key=lambda each: each.storage))
-            records.append(Record(replace(meaning, header=source), record.value))
-    return records
 
 
 @lru_cache(maxsize=CACHED_HEADERS)

@@ -3,7 +3,7 @@
 from ..history.steps import Rule
 from ..history.units import convert
 from ..protocol.meaning import Meaning
-from .quantities import LAST_STORED
+from .quantities import LAST_STORED, SUM
 
 # The most that a home uses in an hour: what a 35 A main fuse or a home's water meter lets through.
 _PACES = {"kWh": 25, "kvarh": 25, "kVAh": 25, "m³": 2.5, "kg": 2500}
@@ -20,8 +20,9 @@ def rule(meaning: Meaning, medium: str, step: float) -> Rule:
     is_allocator = meaning.quantity == "hca"
     paces = (convert(pace, unit, meaning.unit) for unit, pace in _PACES.items())
     pace = _ALLOCATOR_PACE if is_allocator else next(filter(None, paces), _COUNTS * step)
+    words = set(meaning.qualifiers) - {SUM}
     # Without a direction, an electricity meter may count import minus export.
-    is_undirected = medium == "electricity" and not (meaning.direction or meaning.qualifiers)
+    is_undirected = medium == "electricity" and not (meaning.direction or words)
     return Rule(
         pace=pace,
         step=step,

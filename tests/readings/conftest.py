@@ -1,0 +1,3 @@
+from tests.connections.wireless.conftest import line, radio
+
+__all__ = ["line", "radio"]
