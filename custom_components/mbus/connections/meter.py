@@ -315,14 +315,16 @@ class Meter(Coordinator):
         """A sensor returns only when its statistic is mended, or the recorder would book a step."""
         unique_ids = {self.entity_unique_id(each.meaning.key): each for each in readings}
 
+        async def mend(unique_id: str, reading: Reading) -> None:
+            await renaming.async_mend_statistic(self.hass, unique_id, reading)
+            self._being_corrected.discard(reading.meaning.key)
+            if is_wanted(self, reading):
+                renaming.enable_by_default(self.hass, unique_id)
+
         async def renew() -> None:
             await asyncio.sleep(0)  # Until the telegram has been taken.
             await renaming.async_take_down(self.hass, unique_ids)
-            for unique_id, reading in unique_ids.items():
-                await renaming.async_mend_statistic(self.hass, unique_id, reading)
-                self._being_corrected.discard(reading.meaning.key)
-                if is_wanted(self, reading):
-                    renaming.enable_by_default(self.hass, unique_id)
+            await asyncio.gather(*(mend(*each) for each in unique_ids.items()))
             self.context.store.save_soon()
             self._describe_all()
             self.publish()
