@@ -136,3 +136,14 @@ async def test_a_size_that_cannot_be_is_refused(home, install, size, error):
     entry, _ = await install(Counter())
     assert (await change(home, entry, "pulses", size)).error == error
     assert home.state(COUNT) == "5000"
+
+
+async def test_the_dashboard_takes_a_count_that_has_a_size(energy, home, plug):
+    bus = await plug(Counter())
+    dialog = await home.add_integration("wired", {"device": bus.line.url}, {})
+    await home.clock.run(3)
+    await change(home, dialog.step["result"], "pulses", GAS)
+    await home.until(COUNT, "50.0")
+    await change(home, dialog.step["result"], "dashboard", {})
+    assert energy.shown() == [{"type": "gas", "stat_energy_from": COUNT}]
+    assert await energy.faults() == set()
