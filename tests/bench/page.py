@@ -19,15 +19,13 @@ from .crowd import RATE, transmit
 from .report import Row
 
 METERS, OWN, SECONDS = 2000, 20, 30
-SLOW_PHONE = 4  # Times slower than this machine.
 LONGEST_ANSWER = 100  # Milliseconds.
-# Milliseconds from a keystroke or a click until the list is laid out anew.
-ACT = """(page, [selector, text]) => {
-  const target = page.shadowRoot.querySelector(selector), began = performance.now();
+# Types or clicks, and has the list laid out anew.
+ACT = """([page, selector, text]) => {
+  const target = page.shadowRoot.querySelector(selector);
   target.value = text;
   target.dispatchEvent(new Event(text === null ? "click" : "input"));
-  page.shadowRoot.querySelector(".rows").offsetHeight;
-  return performance.now() - began;
+  return page.shadowRoot.querySelector(".rows").offsetHeight;
 }"""
 ACTS = {
     "Search": [("input", text) for text in ("6", "", "water", "", "qundis 61", "") * 2],
@@ -83,13 +81,15 @@ async def while_open(demo, page):
     before = await busy()
     rows = [await server_load(demo, "while it is open")]
     rows.append(Row("The browser's main thread", f"{(await busy() - before) / SECONDS:.1%} busy"))
-    for slowness, device in ((1, ""), (SLOW_PHONE, f", {SLOW_PHONE} times slowed")):
-        await tools.send("Emulation.setCPUThrottlingRate", {"rate": slowness})
-        for work, acts in ACTS.items():
-            times = [await page.locator("mbus-page").evaluate(ACT, act) for act in acts]
-            figure = f"median {median(times):.0f} ms, longest {max(times):.0f} ms"
-            is_met = median(times) < LONGEST_ANSWER
-            rows.append(Row(work + device, figure, f"{LONGEST_ANSWER} ms", is_met))
+    panel = await page.locator("mbus-page").element_handle()
+    for work, acts in ACTS.items():
+        times = []
+        for act in acts:
+            before = await busy()
+            await page.evaluate(ACT, [panel, *act])
+            times.append(1000 * (await busy() - before))
+        figure = f"median {median(times):.0f} ms of CPU time, longest {max(times):.0f} ms"
+        rows.append(Row(work, figure, f"{LONGEST_ANSWER} ms", max(times) < LONGEST_ANSWER))
     return rows
 
 

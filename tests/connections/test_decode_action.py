@@ -52,6 +52,10 @@ POSTS = {
     "c": "uint8_t frame[] = {" + ", ".join(map(hex, WIRED)) + "};",
     "python": f"frame = {WIRED!r}",
     "decimal": json.dumps({"type": "Buffer", "data": list(WIRED)}),
+    "coloured": f"\x1b[0;32m{WIRED.hex()}\x1b[0m",
+    "in pieces": dump(WIRED, '(serial) at {}, received binary "{}"'),
+    "esphome uart": dump(WIRED, "[10:00:{:02}][D][uart_debug:114]: <<< {}"),
+    "old analysis": dump(CLEAR, "(wmbus) {:02x}: {} dll-id (20000001)"),
     "hex dump": dump(WIRED, "{:08x}  {}  |h..h..rx|"),
     "analysis": dump(CLEAR, "{:03}   : {} dll-id (20000001)"),
 }

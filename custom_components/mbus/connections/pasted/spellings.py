@@ -18,7 +18,8 @@ _WHOLE_WORD = 20  # So many digits without a gap may be all of a telegram.
 
 # A hex dump and wmbusmeters' analysis put each piece after its offset, and words after that.
 _DUMP_LINE = re.compile(
-    r"^[ `]{0,8}[0-9a-f]{3,8}(?: [CE][!?])?[: ]{2,8}+((?:(?:[0-9a-f]{2})++(?: {1,2}+|$))++)",
+    r"^[ `]{0,8}(?:[0-9a-f]{3,8}|\(\w+\) [0-9a-f]{2,3}(?=:))(?: [CE][!?])?[: ]{2,8}+"
+    r"((?:(?:[0-9a-f]{2})++(?: {1,2}+|$))++)",
     re.IGNORECASE | re.MULTILINE,
 )
 _PYTHON_BYTES = re.compile(r"""\bb(['"])(?:\\.|(?!\1)[^\\\n])+\1""")
@@ -53,6 +54,12 @@ def hex_runs(text: str) -> Iterator[Run]:
         words.append(word)
     if words:
         yield _run(words)
+
+
+def line_ends(text: str) -> Iterator[Run]:
+    """The bytes at the end of each line, in a row: a port's log shows them as they trickle in."""
+    runs = ([*hex_runs(line)] for line in text.splitlines())
+    return hex_runs(" ".join(found[-1].digits for found in runs if found))
 
 
 def other_spellings(text: str) -> Iterator[bytes]:

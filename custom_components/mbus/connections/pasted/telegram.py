@@ -23,7 +23,7 @@ from ...protocol.radio_frames import (
     strip_format_b,
 )
 from ...user_input import KEY_DIGITS, InputError, parse_hex
-from .spellings import Run, hex_runs, other_spellings
+from .spellings import Run, hex_runs, line_ends, other_spellings
 
 LONGEST_TEXT = 16_384
 _MOST_TELEGRAMS = 50
@@ -31,6 +31,7 @@ _MOST_KEYS = 4
 _WIRED_FRAMING = 6  # The bytes that a wired frame's length field does not count.
 
 _LINK = re.compile(r"https?://\S+")
+_COLOUR = re.compile(r"(?:\x1b|\\033)?\[[0-9;]+m")  # As a terminal is told it.
 _KEY = re.compile(rf"\b[0-9a-f]{{{KEY_DIGITS}}}\b", re.IGNORECASE)
 _MASKED = re.compile(r"[0-9a-f]{2}\s?[x*?]{2}[\sx*?]*[0-9a-f]{2}", re.IGNORECASE)
 _HEX_WITH_A_SLIP = re.compile(r"\s*\d(?!.*[g-z]{2})[\w\s,:.-]*", re.IGNORECASE | re.DOTALL)
@@ -53,7 +54,7 @@ def decode_pasted(text: str, link: str | None, key: bytes | None, decoder: Decod
     if link and (bare := _bare_hex(text)):
         with suppress(DecodeError):  # Named and alone, it need not look like a meter's.
             return decoder.decode(bare, link, key)
-    text = _LINK.sub(lambda address: unquote(address[0]), text)
+    text = _LINK.sub(lambda address: unquote(address[0]), _COLOUR.sub("", text))
     keys = [key] if key else [*map(bytes.fromhex, _KEY.findall(text)[:_MOST_KEYS])]
     faults = []
     whole = (found for found in _whole_telegrams(text) if link in (None, found.link))
@@ -87,6 +88,9 @@ def _whole_telegrams(text: str) -> Iterator[_Found]:
         yield from _in_run(run)
     for data in other_spellings(text):
         yield from _as_a_whole(data)
+    for run in line_ends(text):
+        # Only a checksum can tell that the pieces belong together.
+        yield from (found for found in _in_run(run) if _checksum_holds(*found))
 
 
 def _bare_hex(text: str) -> bytes | None:

@@ -40,7 +40,10 @@ export function searchField(label, oninput) {
 /** Whether a text has every word that was typed. Labels print numbers with gaps and dashes. */
 export function matcher(query) {
   const words = query.toLowerCase().split(/[\s-]+/);
-  return (text) => words.every((word) => text.toLowerCase().includes(word));
+  return (text) => {
+    const lowered = text.toLowerCase();
+    return words.every((word) => lowered.includes(word));
+  };
 }
 
 /** Leaves text that is right alone, so that it can be selected. */

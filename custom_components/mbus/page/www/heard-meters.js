@@ -9,7 +9,7 @@ const SAMPLES_TO_SORT_BY = 5; // One telegram more or less should not shuffle th
 
 // By the key of its heading, what a column is sorted by. Numbers start with the greatest.
 const COLUMNS = {
-  page_meter: { of: (meter) => `${meter.kind} ${meter.number}` },
+  page_meter: { of: (meter) => meter.title },
   page_number: { of: (meter) => meter.number },
   page_maker: { of: (meter) => meter.maker },
   page_reading: { of: (meter) => meter.reading?.value, isNumber: true },
@@ -62,6 +62,7 @@ export class HeardMeters extends HTMLElement {
   /** An event of the feed "heard". */
   take({ receivers = this.#receivers, gone = [], meters = [], is_first: isFirst }) {
     this.#receivers = receivers;
+    // After a pause, those that are listed again keep their plots.
     if (isFirst) this.#meters.forEach((meter) => (meter.isListed = false));
     gone.forEach((key) => this.#meters.delete(key));
     for (const row of meters) {
@@ -72,7 +73,9 @@ export class HeardMeters extends HTMLElement {
         meter.strength = last.reduce((sum, each) => sum + each) / last.length;
       }
       const kind = this.texts.word(`medium_${row.medium}`);
-      this.#meters.set(row.key, Object.assign(meter, row, { kind, isListed: true }));
+      Object.assign(meter, row, { kind, title: `${kind} ${row.number}`, isListed: true });
+      meter.searchText = this.#searchText(meter);
+      this.#meters.set(row.key, meter);
     }
   }
 
@@ -94,7 +97,7 @@ export class HeardMeters extends HTMLElement {
     const { of, isNumber } = COLUMNS[column];
     const compare = isNumber ? (one, other) => one - other : this.texts.compare;
     const all = [...this.#meters.values()].filter((meter) => meter.isListed);
-    const found = all.filter((meter) => this.#matches(this.#searchText(meter)));
+    const found = all.filter((meter) => this.#matches(meter.searchText));
     const sorted = found.filter((meter) => of(meter) !== undefined);
     sorted.sort((one, other) => (isDescending ? -1 : 1) * compare(of(one), of(other)));
     this.#list.show([...sorted, ...found.filter((meter) => of(meter) === undefined)]);
@@ -116,9 +119,9 @@ export class HeardMeters extends HTMLElement {
     this.#notice.replaceChildren(this.texts.word(reason), reason === "page_no_receiver" ? link : "");
   }
 
-  #searchText({ kind, number, maker, identity, reading, device }) {
+  #searchText({ title, maker, identity, reading, device }) {
     const amount = reading ? this.texts.amount(reading) : "";
-    return `${kind} ${number} ${maker} ${identity} ${amount} ${device?.name ?? ""}`;
+    return `${title} ${maker} ${identity} ${amount} ${device?.name ?? ""}`;
   }
 
   #makeRow() {
@@ -139,7 +142,7 @@ export class HeardMeters extends HTMLElement {
     row.update = (meter) => {
       const { reading, device, signal } = meter;
       const noReading = meter.needs_key ? texts.word("page_key_needed") : "–";
-      const isRenamed = device && device.name !== `${meter.kind} ${meter.number}`;
+      const isRenamed = device && device.name !== meter.title;
       const aside = [isRenamed && device.name, this.#receivers > 1 && meter.receiver];
       setText(cells.kind, meter.kind);
       setText(cells.aside, aside.filter(Boolean).join(" · "));

@@ -44,8 +44,10 @@ export class LongList extends HTMLElement {
     const count = Math.ceil(this.clientHeight / height) + 2 * SPARE_ROWS;
     const inSight = this.#items.slice(first, first + count);
     const before = this.#rows;
-    this.#rows = new Map(inSight.map((item) => [item.key, before.get(item.key) ?? this.makeRow()]));
-    before.forEach((row, key) => this.#rows.has(key) || row.remove());
+    const keys = new Set(inSight.map((item) => item.key));
+    const free = [...before].filter(([key]) => !keys.has(key)).map(([, row]) => row);
+    this.#rows = new Map([...keys].map((key) => [key, before.get(key) ?? free.shift() ?? this.makeRow()]));
+    free.forEach((row) => row.remove());
     this.#body.style.paddingTop = `${first * height}px`;
     inSight.forEach((item, place) => {
       const row = this.#rows.get(item.key);
