@@ -17,7 +17,7 @@ _SECONDS = vol.Any(vol.Coerce(int), vol.All(cv.time_period_dict, timedelta.total
 
 async def _shift_clock(call: ServiceCall) -> None:
     controls = meter_of(call, LorawanMeter).controls
-    await controls.shift_clock(call.data["seconds"], confirm=bool(call.data.get("confirm")))
+    await controls.shift_clock(call.data["seconds"], confirm=call.data["confirm"])
 
 
 async def _set(field: str, call: ServiceCall) -> None:
@@ -31,9 +31,9 @@ ACTIONS = (
         fields={
             **DEVICE,
             vol.Required("seconds"): vol.All(_SECONDS, vol.Range(-LARGEST_SHIFT, LARGEST_SHIFT)),
-            # Only some shifts need it, so false must not refuse them all.
-            vol.Optional("confirm"): vol.All(cv.boolean, lambda confirm: confirm or None),
+            **CONFIRM,
         },
+        judges_confirm=True,
         run=_shift_clock,
         is_for_admins=True,
     ),
