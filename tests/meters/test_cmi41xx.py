@@ -131,7 +131,7 @@ def test_unreachable_messages(payload):
             {"error_flags": 132, "serial_number": "12345678"},
         ),
         (f"1F {ENERGY} 0779 78563412A5114004", {"serial_number": "12345678"}),
-        (f"23 04FB8DFF02 E8030000 {ID}", {"cooling_energy": 1163}),
+        (f"23 04FB8DFF02 E8030000 {ID}", {"cooling_energy": 1}),
         (f"0B {ENERGY} B40106 E02E0000 {ID}", {"energy": 12345, "energy_storage_2": 12000}),
         (f"0B {ENERGY} 0486FF03 07000000 {ID}", {"energy": 12345, "energy_wrongly_mounted": 7}),
         (f"0C {ENERGY} 3422 05000000 {ID}", {"missing_time": 5}),
@@ -158,7 +158,7 @@ def test_layouts(records, expected):
         ("7654321", "Wh", (7654.321, "kWh")),
         ("4321", "MJ", (4.321, "GJ")),
         ("0.07", "GJ", (0.07, "GJ")),
-        ("2", "GCal", (2326, "kWh")),
+        ("2", "GCal", (2, "Gcal")),
         ("null", "kWh", (None, "kWh")),
     ],
 )
