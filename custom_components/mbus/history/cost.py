@@ -13,7 +13,10 @@ from homeassistant.components.recorder.models import (
     StatisticMeanType,
     StatisticMetaData,
 )
-from homeassistant.components.recorder.statistics import async_add_external_statistics
+from homeassistant.components.recorder.statistics import (
+    async_add_external_statistics,
+    statistics_during_period,
+)
 from homeassistant.const import ATTR_UNIT_OF_MEASUREMENT, UnitOfEnergy
 from homeassistant.core import HomeAssistant, State
 from homeassistant.helpers.recorder import get_instance
@@ -63,19 +66,19 @@ class CostStatistic:
         self.unpriced = 0.0  # The kWh that wait for a price entity to have a value.
         self._hass = hass
 
-    async def async_add(self, name: str, price: Price, uses: Sequence[Span]) -> None:
+    async def async_add(self, name: str, price: Price, spans: Sequence[Span]) -> None:
         """Add what these cost, each at the mean price of its own time."""
         last = await async_last_row(self._hass, self.id)
         cost = (last and last["sum"]) or 0
-        since = next((use.since for use in uses if use.energy), None)
+        since = next((span.since for span in spans if span.energy), None)
         prices = await self._async_prices(price, since) if since else []
         rows: dict[datetime, StatisticData] = {}
-        for use in uses:
-            self.unpriced += use.energy
-            if prices and use.energy:
-                cost += self.unpriced * _mean(prices, use.since, use.until)
+        for span in spans:
+            self.unpriced += span.energy
+            if prices and span.energy:
+                cost += self.unpriced * _mean(prices, span.since, span.until)
                 self.unpriced = 0
-            rows[use.hour] = StatisticData(start=use.hour, sum=round(cost, 6))
+            rows[span.hour] = StatisticData(start=span.hour, sum=round(cost, 6))
         metadata = StatisticMetaData(
             source=DOMAIN,
             statistic_id=self.id,
@@ -86,6 +89,18 @@ class CostStatistic:
             unit_of_measurement=self._hass.config.currency,
         )
         async_add_external_statistics(self._hass, metadata, [*rows.values()])
+
+    async def async_take_back(self, hour: datetime, energy: float, energy_id: str) -> None:
+        """Take off an hour's cost the share that `energy` has of that hour in `energy_id`."""
+        recorder, end = get_instance(self._hass), hour + timedelta(hours=1)
+        ids, units = {self.id, energy_id}, {"energy": str(UnitOfEnergy.KILO_WATT_HOUR)}
+        rows = await recorder.async_add_executor_job(
+            statistics_during_period, self._hass, hour, end, ids, "hour", units, {"change"}
+        )
+        changes = {name: row["change"] for name, [row] in rows.items()}
+        if (cost := changes.get(self.id)) and (used := changes.get(energy_id)):
+            wrong = cost * min(energy / used, 1)
+            recorder.async_adjust_statistics(self.id, hour, -wrong, self._hass.config.currency)
 
     async def _async_prices(self, price: Price, since: datetime) -> list[tuple[datetime, float]]:
         """Each with its start. An entity that the recorder leaves out has only its present one."""

@@ -90,3 +90,15 @@ async def test_the_dashboard_gets_the_cost_unless_it_has_one(scheduled, home, ow
     assert manager.data["energy_sources"] == [source | {"stat_cost": own or COST}]
     if not own:
         assert (await validate.async_validate(home.hass)).as_dict()["energy_sources"] == [[]]
+
+
+async def test_a_wrong_step_is_taken_back_in_its_own_hour_with_its_cost(scheduled):
+    meter = await scheduled()
+    await meter.show(13, 5000, 5001)
+    await give_price(meter, price=2)
+    await meter.show(15, 5042)
+    assert (await meter.rows())["14"] == 41
+    await meter.show(16, 5003, 5004, 5005, 5006)
+    rows = await meter.rows()
+    assert list(rows.values()) == [0, 1, 0, 2, 1, 1, 1]
+    assert await meter.rows(COST) == {hour: 2 * rows[hour] * (hour > "13") for hour in [*rows][1:]}

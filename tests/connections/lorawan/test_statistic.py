@@ -178,9 +178,7 @@ async def test_a_format_with_only_the_midnight_total(scheduled, is_valid):
             clock = f"{'04' if is_valid else '34'}6D 00 {0x20 | hour + 1:02X} {0x40 | day:02X} 3C"
             await meter.send(f"12-0{day} {hour:02}:10", payload=daily(energy, clock))
     assert await meter.rows() == {"22": 0, "12-02 22": 240, "12-04 22": 480}
-    # It is shown, but as a total it would book each day's use on the next.
-    assert meter.home.state(f"{ENERGY}_stored_1") == "5720"
-    assert "state_class" not in meter.home.attributes(f"{ENERGY}_stored_1")
+    assert meter.home.state(f"{ENERGY}_last_stored") == "5720"
 
 
 @pytest.mark.parametrize("first_byte", [0x03, 0x04, 0x4A])

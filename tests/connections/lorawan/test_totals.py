@@ -32,7 +32,10 @@ async def test_a_new_meter_shows_zero_and_a_jump_after_an_outage_is_booked(histo
     await book(history, site, module, 0)
     assert home.state(ENERGY) == "0"
     assert await book(history, site, module, 2) == [2]
-    assert await book(history, site, module, 1900, minutes=7 * 24 * 60) == [1900]
+    await home.unload(site.entry)
+    home.clock.move_to(at("12-08 12:00"))
+    await home.load(site.entry)
+    assert await book(history, site, module, 1900) == [1900]
 
 
 @pytest.mark.parametrize("start", [3, 5020, 9000])

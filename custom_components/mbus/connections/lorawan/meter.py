@@ -40,6 +40,7 @@ class LorawanMeter(LorawanBase):
         self.delivery = Delivery(self)
         self.controls = Controls(self, self.delivery)
         self.statistic = Statistic(self)
+        self.totals.more_questions = self.statistic.questions
         self.latest: Arrival | None = None  # That names a meter.
         self.trail = Trail()
         self._awaits_successor = False  # It was replaced, and has had no reading since.
@@ -84,6 +85,13 @@ class LorawanMeter(LorawanBase):
         if former and self.trail.meter_id != former:  # The new meter is behind the same module.
             self._catch_up(self.trail.arrivals(self.dev_eui))
         self.statistic.follow_price()
+
+    def answer_step(self, key: str, *, is_use: bool) -> None:
+        """Take the owner's word on a step that a sensor or the statistic holds."""
+        if key == self.statistic.id:
+            self.statistic.answer(is_use=is_use)
+        else:
+            super().answer_step(key, is_use=is_use)
 
     def adopt(self, latest: Arrival, trail: Trail) -> None:
         """Take what was heard of its module before that was its own."""

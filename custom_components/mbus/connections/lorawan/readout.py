@@ -1,7 +1,6 @@
 """The energy totals in an uplink, each with the moment at which it was read."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from datetime import datetime, timedelta
 from typing import NamedTuple
 
@@ -9,6 +8,7 @@ from homeassistant.const import UnitOfEnergy
 
 from ...history.steps import Rule
 from ...meters.cmi41xx import meter_clock as clock_of
+from ...protocol.meaning import Meaning
 from ...protocol.telegram import Telegram
 from ...readings import rules
 from ...readings.units import in_unit
@@ -79,11 +79,15 @@ def plain_readout(telegram: Telegram, sent: datetime) -> Readout | None:
     return current and Readout(current, sent, False)
 
 
+def rule_for(count: float) -> Rule:
+    """Of a heat meter's register that counts in so many of `UNIT`."""
+    return rules.rule(Meaning(_CURRENT, unit=UNIT), "heat", count)
+
+
 def _energy(telegram: Telegram, key: str) -> Energy | None:
     for record in telegram.records:
         meaning = record.meaning
         size = record.key == key and in_unit(1, meaning.unit, UNIT)
         if size and isinstance(record.value, int | float):
-            rule = rules.rule(replace(meaning, unit=UNIT), "heat", size * meaning.scale)
-            return Energy(round(size * record.value, 6), rule)
+            return Energy(round(size * record.value, 6), rule_for(size * meaning.scale))
     return None
