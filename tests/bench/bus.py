@@ -1,9 +1,11 @@
 """Finding and polling meters: the real master, and a simulated bus at 2400 baud."""
 
 import asyncio
+import random
 from contextlib import asynccontextmanager
 from itertools import cycle
 from pathlib import Path
+from statistics import median
 from tempfile import TemporaryDirectory
 
 from custom_components.mbus.decoder import Decoder
@@ -35,6 +37,8 @@ LINES = {
     "TCP gateway": lambda folder: TcpLine(),
 }
 FIND_ONE_SECONDS, FIND_ALL_SECONDS, POLL_RATIO = 5, 180, 1.15
+SCATTERED_SECONDS = {2: 8, 12: 42, 41: 115}  # By the number of meters.
+DRAWS = 9
 
 
 def make_meters(kinds, batches=BATCHES):
@@ -69,11 +73,27 @@ async def timed(awaitable):
     return result, now() - start
 
 
-async def find(name, meters, line_name, limit):
+async def search_time(meters, line_name):
     async with connected(line_name, meters) as (master, _):
         result, seconds = await timed(search(master))
     found = sorted(Decoder().decode(one.frame).id for one in result.found)
-    assert found == sorted(meter.id for meter in meters), f"{name}: found only {found}"
+    assert found == sorted(meter.id for meter in meters), f"found only {found}"
+    return seconds
+
+
+async def find_scattered(count, limit):
+    """The time depends much on how many ids end alike, so several sets are drawn."""
+    times = []
+    for seed in range(DRAWS):
+        ids = random.Random(seed).sample(range(10**8), count)
+        times.append(await search_time([WaterMeter(f"{id:08}") for id in ids], "serial port"))
+    figure = f"{median(times):.1f} s (median; {min(times):.1f} to {max(times):.1f})"
+    work = f"Find {count} water meters with random ids, serial port"
+    return Row(work, figure, f"{limit} s", median(times) <= limit)
+
+
+async def find(name, meters, line_name, limit):
+    seconds = await search_time(meters, line_name)
     work = f"Find {len(meters)} {name}, {line_name}"
     return Row(work, f"{seconds:.1f} s", f"{limit} s", seconds <= limit)
 
@@ -115,6 +135,10 @@ async def measure_search(options):
         for name, kinds in buses.items()
     )
     return await run(jobs, options)
+
+
+async def measure_scattered(options):
+    return await run((find_scattered(*case) for case in SCATTERED_SECONDS.items()), options)
 
 
 async def measure_polls(options):

@@ -1,15 +1,17 @@
 import asyncio
+import logging
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 from unittest.mock import patch
 
 import pytest
+import serialx
 
 from custom_components.mbus.links.link import LinkError
 from custom_components.mbus.links.port import Port, port_name, port_url
 from tests.clock import eventually
-from tests.simulator.lines import TcpLine
+from tests.simulator.lines import PtyLine, TcpLine
 
 
 async def cause_of(url):
@@ -96,3 +98,16 @@ async def test_no_bytes_are_logged_after_a_change_of_speed(pty, caplog):
     assert await port.read() == b"hunter22"
     await port.close()
     assert "hunter22" not in caplog.text
+
+
+async def test_other_ports_are_logged_and_no_filter_outlives_ours(pty, tmp_path, caplog):
+    caplog.set_level("DEBUG", "serialx")
+    port = await Port.open(pty.url, 2400)
+    async with (
+        PtyLine(tmp_path / "other") as other,
+        serialx.async_serial_for_url(other.url, baudrate=2400) as serial,
+    ):
+        await serial.write(b"not ours")
+    await port.close()
+    assert "not ours" in caplog.text
+    assert not logging.getLogger("serialx.descriptor_transport").filters

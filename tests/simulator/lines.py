@@ -1,10 +1,11 @@
-"""The two ways to a simulated device: a pseudo-terminal and a TCP gateway.
+"""The ways to a simulated device: a pseudo-terminal, and gateways with and without RFC 2217.
 
 A line hands what it receives to `on_data`, and keeps it in `received`.
 """
 
 import asyncio
 import os
+import re
 import termios
 import tty
 from contextlib import suppress
@@ -18,6 +19,7 @@ _KEPT_BYTES = 1 << 20
 class Line:
     url = None
     baud = None  # The speed that the host has set, where the device can tell.
+    has_parity = None  # Likewise. A pseudo-terminal forgets it.
 
     def __init__(self):
         self.on_data = lambda data: None
@@ -83,6 +85,8 @@ class TcpLine(Line):
     For `recovery` seconds after a client has left, it still turns the next one away.
     """
 
+    has_parity = True
+
     def __init__(self, port=0, recovery=0):
         super().__init__()
         self.port = port
@@ -125,6 +129,52 @@ class TcpLine(Line):
     def _release(self):
         self.client = None
         self._free_at = asyncio.get_running_loop().time() + self.recovery
+
+
+class Rfc2217Line(TcpLine):
+    """A gateway whose line settings the host chooses. While `is_stalled`, nothing moves."""
+
+    _TOKEN = re.compile(
+        rb"\xff\xfa\x2c(?P<setting>(?:[^\xff]|\xff\xff)*)\xff\xf0"
+        rb"|\xff(?P<option>[\xfb-\xfe].)|(?P<data>(?:[^\xff]|\xff\xff)+)",
+        re.DOTALL,
+    )
+    _AGREEMENT = {0xFB: 0xFD, 0xFD: 0xFB}  # WILL and DO.  # noqa: RUF012
+
+    is_stalled = False
+    _unread = b""
+    _agreed = frozenset()
+
+    @property
+    def url(self):
+        return f"rfc2217://127.0.0.1:{self.port}"
+
+    def write(self, data):
+        super().write(data.replace(b"\xff", b"\xff\xff"))
+
+    def _deliver(self, data):
+        self._unread += data
+        while not self.is_stalled and (token := self._TOKEN.match(self._unread)):
+            self._unread = self._unread[token.end() :]
+            if token["data"]:
+                super()._deliver(token["data"].replace(b"\xff\xff", b"\xff"))
+            elif token["setting"]:
+                self._set(token["setting"][0], token["setting"][1:])
+            elif token["option"] not in self._agreed:  # Or both ends would agree for ever.
+                self._agreed |= {token["option"]}
+                if verb := self._AGREEMENT.get(token["option"][0]):
+                    super().write(bytes([0xFF, verb, token["option"][1]]))
+
+    def _set(self, code, value):
+        if code == 1:
+            self.baud = int.from_bytes(value)
+        elif code == 3:
+            self.has_parity = value != b"\x01"
+        super().write(bytes([0xFF, 0xFA, 0x2C, code + 100, *value, 0xFF, 0xF0]))
+
+    def _release(self):
+        self._unread, self._agreed = b"", frozenset()
+        super()._release()
 
 
 def _is_connected(transport):

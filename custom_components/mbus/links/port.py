@@ -2,26 +2,29 @@
 
 import asyncio
 import errno
-import logging
 import re
-import socket
-import struct
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext, suppress
-from contextvars import ContextVar
 from math import inf
+from typing import Any
+from urllib.parse import urlsplit
 
 import serialx
 from serialx.common import UnknownUriScheme
 
 from .link import LinkError
+from .private_log import hide_bytes, privately
+from .serialx_gaps import drop_unsent_on_close, transport_for
 
 OPEN_TIMEOUT = 15.0
+# A port that takes longer to accept bytes or settings, or to close, has stalled.
+STALL_TIMEOUT = 3.0
 # A gateway that takes one client needs a moment to see that the last one has gone.
 _REOPEN_PAUSE = 0.25
 # By port name, because a form, its scan, set-up and a reload each connect anew.
 _closed_at: dict[str, float] = {}
 _READ_SIZE = 4096
+_PARITIES = {True: serialx.Parity.EVEN, False: serialx.Parity.NONE}
 _GATEWAY_SCHEMES = ("socket://", "tcp://")
 _HOST_AND_PORT = re.compile(r"(\[[0-9a-fA-F:]+\]|[\w.-]+):\d+")
 _OPEN_FAULTS: dict[int | None, str] = {
@@ -32,29 +35,6 @@ _OPEN_FAULTS: dict[int | None, str] = {
     errno.EACCES: "port_denied",
     errno.EPERM: "port_denied",
 }
-
-# These log the bytes that they carry, and commands hold passwords.
-_BYTE_LOGGERS = (
-    "serialx.descriptor_transport",
-    "serialx.platforms.serial_posix",
-    "serialx.platforms.serial_rfc2217",
-    "aioesphomeapi.connection",
-    "aioesphomeapi._frame_helper.base",
-)
-# A transport's callbacks inherit this from the call that set them up.
-_IS_OUR_PORT = ContextVar("is_our_port", default=False)
-
-
-def _may_be_logged(record: logging.LogRecord) -> bool:
-    """Drop the byte dumps of our ports, and leave those of other integrations."""
-    if record.levelno > logging.DEBUG:
-        return True
-    # An ESPHome connection may be shared, and then it receives outside our context.
-    return not _IS_OUR_PORT.get() and "SerialProxy" not in record.getMessage()
-
-
-for _name in _BYTE_LOGGERS:
-    logging.getLogger(_name).addFilter(_may_be_logged)
 
 
 def port_url(typed: str) -> str:
@@ -78,6 +58,21 @@ def is_plain_gateway(url: str) -> bool:
     return url.startswith(_GATEWAY_SCHEMES)
 
 
+def host_and_port(url: str) -> tuple[str, int] | None:
+    """Where a gateway is, if its URL says nothing else but how to speak to it."""
+    with suppress(ValueError):
+        parts = urlsplit(url)
+        is_bare = not (parts.username or parts.query or parts.path.strip("/"))
+        if url.startswith((*_GATEWAY_SCHEMES, "rfc2217://")) and is_bare:
+            return (parts.hostname, parts.port) if parts.hostname and parts.port else None
+    return None
+
+
+def is_same_port(one: str, other: str) -> bool:
+    """Whether two URLs lead to one port, however they are spelt."""
+    return (host_and_port(one) or one) == (host_and_port(other) or other)
+
+
 class Port:
     """An open port whose every fault is a `LinkError`."""
 
@@ -86,25 +81,28 @@ class Port:
         self._is_local = not is_network(url)
         # serialx reports the speed last asked for, even if that change failed or was cut short.
         self._baud: int | None = serial.baudrate
+        self._has_parity: bool | None = serial.parity is serialx.Parity.EVEN
+        self._show_bytes: Callable[[], None] = lambda: None
         self.name = port_name(url)
 
     @classmethod
     async def open(cls, url: str, baud: int, *, even_parity: bool = False) -> Port:
         """Open a port with eight data bits and one stop bit."""
-        parity = serialx.Parity.EVEN if even_parity else serialx.Parity.NONE
         if is_network(url):
             await _let_gateway_recover(port_name(url))
         try:
             async with asyncio.timeout(OPEN_TIMEOUT):
-                with _IS_OUR_PORT.set(True):
-                    return cls(await _open(url, baud, parity), url)
+                with privately():
+                    port = cls(await _open(url, baud, _PARITIES[even_parity]), url)
         except Exception as error:  # Each serialx backend has errors of its own.
             raise _open_error(url, error) from None  # The original may quote a key.
+        port._show_bytes = hide_bytes(is_esphome=url.startswith("esphome"))
+        return port
 
     async def read(self) -> bytes:
         """Wait for some bytes."""
         try:
-            with _IS_OUR_PORT.set(True):
+            with privately():
                 if data := await self._serial.read(_READ_SIZE):
                     return data
         except (OSError, serialx.SerialException) as error:
@@ -114,8 +112,9 @@ class Port:
     async def write(self, data: bytes) -> None:
         """Hand bytes to the driver. They may not have left when this returns."""
         try:
-            with _IS_OUR_PORT.set(True):
-                await self._serial.write(data)
+            async with asyncio.timeout(STALL_TIMEOUT):
+                with privately():
+                    await self._serial.write(data)
         except (OSError, serialx.SerialException) as error:
             raise self._lost() from error
 
@@ -125,19 +124,47 @@ class Port:
             return
         self._baud = None
         try:
-            # A network port has to read on, for the far end's reply.
-            with _not_reading(self._serial.transport) if self._is_local else nullcontext():
-                await self._serial.reconfigure_port(baudrate=baud)
+            await self._reconfigure(baudrate=baud)
+        except LinkError:
+            raise
         except Exception as error:
             raise LinkError("baud_refused", name=self.name, baud=baud) from error
         self._baud = baud
 
+    async def set_parity(self, *, even: bool) -> None:
+        """Change the line's parity. Bytes that have not left yet are dropped."""
+        if even == self._has_parity:
+            return
+        self._has_parity = None
+        try:
+            await self._reconfigure(parity=_PARITIES[even])
+        except LinkError:
+            raise
+        except Exception as error:
+            # A virtual port has no parity, and refuses a setting that changes nothing.
+            if error.args[:1] != (errno.EINVAL,):
+                raise self._lost() from error
+        self._has_parity = even
+
     async def close(self) -> None:
         """Close at once. Unsent bytes are dropped, so that no command leaves late."""
         _closed_at[self.name] = asyncio.get_running_loop().time()
-        with suppress(OSError, serialx.SerialException):
-            self._serial.abort()
-            await self._serial.wait_closed()
+        try:
+            with suppress(OSError, serialx.SerialException):
+                self._serial.abort()
+                async with asyncio.timeout(STALL_TIMEOUT):
+                    await self._serial.wait_closed()
+        finally:
+            self._show_bytes()
+
+    async def _reconfigure(self, **settings: Any) -> None:
+        try:
+            # A network port has to read on, for the far end's reply.
+            with _not_reading(self._serial.transport) if self._is_local else nullcontext():
+                async with asyncio.timeout(STALL_TIMEOUT):
+                    await self._serial.reconfigure_port(**settings)
+        except TimeoutError as error:
+            raise self._lost() from error
 
     def _lost(self) -> LinkError:
         return LinkError("connection_lost", name=self.name)
@@ -150,7 +177,7 @@ def _not_reading(transport: asyncio.ReadTransport) -> Iterator[None]:
     try:
         yield
     finally:
-        with _IS_OUR_PORT.set(True):
+        with privately():
             transport.resume_reading()
 
 
@@ -161,7 +188,9 @@ async def _let_gateway_recover(name: str) -> None:
 
 
 async def _open(url: str, baud: int, parity: serialx.Parity) -> serialx.AsyncSerial:
-    serial = serialx.async_serial_for_url(url, baudrate=baud, parity=parity)
+    serial = serialx.async_serial_for_url(
+        url, baudrate=baud, parity=parity, transport_cls=transport_for(url)
+    )
     try:
         await serial.open()
     except OSError as error:
@@ -171,10 +200,7 @@ async def _open(url: str, baud: int, parity: serialx.Parity) -> serialx.AsyncSer
         async with serialx.async_serial_for_url(url, baudrate=2 * baud):
             pass
         await serial.open()
-    # Or the kernel would go on delivering after a close. serialx has no public way to the socket.
-    if tcp := getattr(serial.transport, "_tcp_transport", None):
-        no_linger = struct.pack("ii", 1, 0)
-        tcp.get_extra_info("socket").setsockopt(socket.SOL_SOCKET, socket.SO_LINGER, no_linger)
+    drop_unsent_on_close(serial.transport)
     return serial
 
 

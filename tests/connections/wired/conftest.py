@@ -2,8 +2,10 @@ from contextlib import AsyncExitStack
 
 import pytest
 
-from tests.simulator.lines import PtyLine, TcpLine
+from tests.simulator.lines import PtyLine, Rfc2217Line, TcpLine
 from tests.simulator.wired import Bus
+
+GATEWAYS = {"tcp": TcpLine, "rfc2217": Rfc2217Line}
 
 
 @pytest.fixture(params=["pty", "tcp"])
@@ -16,7 +18,7 @@ async def plug(tmp_path, home):
     """Put meters on a bus."""
 
     async def plug(*meters, kind="pty", name="ttyUSB0", **options):
-        line = PtyLine(tmp_path / name) if kind == "pty" else TcpLine()
+        line = PtyLine(tmp_path / name) if kind == "pty" else GATEWAYS[kind]()
         await stack.enter_async_context(line)
         return stack.enter_context(Bus(line, meters, **{"timed": False, **options}))
 

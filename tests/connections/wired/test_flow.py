@@ -128,11 +128,11 @@ async def test_a_port_is_set_up_once(home, install):
 
 
 async def test_another_baud_rate_after_finding_nothing(home, plug):
-    bus = await plug(WaterMeter(baud=9600))
+    bus = await plug(WaterMeter(baud=4800))
     dialog = await home.add_integration("wired", {"device": bus.line.url})
     assert dialog.step["step_id"] == "none_found"
 
-    await dialog.answer("wired", {"device": bus.line.url, "advanced": {"baud": "9600"}}, {})
+    await dialog.answer("wired", {"device": bus.line.url, "advanced": {"baud": "4800"}}, {})
     assert home.state(WATER) == "123.456"
 
 
@@ -177,6 +177,8 @@ async def test_a_meter_that_does_not_name_itself(home, install):
         ({"id": "1"}, "no_answer"),
         ({"address": 4}, "no_answer"),
         ({"address": 9}, "clash"),
+        ({"address": 253}, "address_reserved"),
+        ({"address": 254}, "clash"),
     ],
 )
 async def test_by_hand(home, plug, answer, cause):

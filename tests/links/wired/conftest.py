@@ -4,8 +4,10 @@ from contextlib import AsyncExitStack, suppress
 import pytest
 
 from custom_components.mbus.links.wired.master import Master
-from tests.simulator.lines import PtyLine, TcpLine
+from tests.simulator.lines import PtyLine, Rfc2217Line, TcpLine
 from tests.simulator.wired import Bus
+
+GATEWAYS = {"tcp": TcpLine, "rfc2217": Rfc2217Line}
 
 
 @pytest.fixture(params=["pty", "tcp"])
@@ -23,7 +25,7 @@ async def connect(tmp_path, clock):
             await task
 
     async def connect(*meters, kind="pty", **options):
-        line = PtyLine(tmp_path / "tty") if kind == "pty" else TcpLine()
+        line = PtyLine(tmp_path / "tty") if kind == "pty" else GATEWAYS[kind]()
         await stack.enter_async_context(line)
         bus = stack.enter_context(Bus(line, meters, **options))
         master = Master(line.url, bus.baud)

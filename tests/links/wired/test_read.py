@@ -19,7 +19,8 @@ async def test_a_secondary_read_selects_and_starts_afresh_each_time(connect, clo
     meter = in_parts(3, maker="GWF", version=0x33)
     master, bus = await connect(meter, WaterMeter(primary=1), kind=kind)
     assert numbers(await clock.finish(master.read(by_id(meter), first_only=True))) == [0]
-    assert bus.frames[0].hex() == "680b0b6853fd5278563412e61e3307f416"
+    sent = [frame.hex() for frame in bus.frames]
+    assert sent[:2] == ["1040fd3d16", "680b0b6853fd5278563412e61e3307f416"]
     assert numbers(await clock.finish(master.read(by_id(meter)))) == [0, 1, 2]
 
 
@@ -154,3 +155,11 @@ async def test_the_answer_to_a_cancelled_request_goes_to_nobody(connect, clock, 
         task.cancel()
         assert await clock.finish(master.is_occupied(then)) is expected
     assert id_of((await clock.finish(master.read(Target(2))))[0]) == "22222222"
+
+
+@pytest.mark.parametrize("baud", [2400, 9600])
+async def test_a_meter_that_needs_a_pause_after_each_answer(connect, clock, kind, baud):
+    meter = in_parts(3, needs_pause=0.02)
+    master, _ = await connect(meter, kind=kind, baud=baud)
+    for target in (Target(1, tries=1), by_id(meter, tries=1), by_id(meter, tries=1)):
+        assert numbers(await clock.finish(master.read(target))) == [0, 1, 2]

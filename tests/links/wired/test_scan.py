@@ -147,7 +147,7 @@ async def test_a_faulty_line_ends_the_scan(connect, clock, scan):
     bus.tamper = lambda request, answer: noise.randbytes(20)
     result = await clock.finish(scan(master))
     assert (result.noisy, result.found, result.clashes) == (True, [], [])
-    assert len(bus.frames) < 50
+    assert len(bus.frames) < 100
 
 
 async def test_a_primary_scan(connect, clock):

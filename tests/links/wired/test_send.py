@@ -4,9 +4,9 @@ import logging
 import pytest
 
 from custom_components.mbus.links.wired.master import Target
-from tests.simulator.wired import Z6, CMi1020, Meter, WaterMeter
+from tests.simulator.wired import Z6, CMi1020, Meter, WaterMeter, integer
 
-from .helpers import CUT_MAINS, answers, by_id, cause_of, id_of, lost
+from .helpers import CUT_MAINS, answers, by_id, cause_of, id_of, in_parts, lost
 
 
 @pytest.mark.parametrize("address", [lambda _: Target(0), by_id], ids=["primary", "secondary"])
@@ -117,3 +117,45 @@ async def test_a_stalled_event_loop_does_not_garble_the_proof(connect, clock, ki
     clock.jump(1)
     await clock.finish(command)
     assert meter.commands == [CUT_MAINS]
+
+
+@pytest.mark.parametrize("address", [lambda _: Target(0), by_id], ids=["primary", "secondary"])
+async def test_data_in_reply_to_a_command_is_returned(connect, clock, kind, address):
+    meter = WaterMeter()
+    meter.replies[0xB1] = [integer("02 2B", 0x1234)]
+    master, bus = await connect(meter, kind=kind)
+    reply = await clock.finish(master.send(address(meter), 0xB1))
+    assert reply[19:-2].hex() == "022b3412"
+    assert len(bus.commands) == 1
+    assert await clock.finish(master.send(address(meter), 0x50)) is None
+
+
+async def test_an_error_in_reply_to_a_command_is_no_acknowledgement(connect, clock):
+    master, bus = await connect(WaterMeter())
+    busy = bytes.fromhex("68 04 04 68 08 00 70 08 80 16")
+    bus.tamper = lambda request, answer: busy if request[0] == 0x68 else answer
+    assert await cause_of(clock, master.send(Target(0), *CUT_MAINS)) == "no_acknowledgement"
+
+
+async def test_a_baud_change_behind_a_stalled_gateway_holds_no_command(connect, clock):
+    master, bus = await connect(CMi1020(baud=300), kind="rfc2217")
+    await clock.run(10)
+    bus.line.is_stalled = True
+    command = asyncio.create_task(master.send(Target(0, baud=300), *CUT_MAINS))
+    await clock.run(6)
+    assert command.done()
+    assert command.exception().cause == "not_connected"
+    bus.line.is_stalled = False
+    await clock.run(60)
+    assert await clock.finish(master.read(Target(0, baud=300), first_only=True))
+    assert not bus.commands
+
+
+async def test_a_command_that_cannot_get_the_bus_in_time_is_dropped(connect, clock):
+    master, bus = await connect(CMi1020(), in_parts(16))
+    reads = asyncio.gather(*(master.read(Target(1), urgent=True) for _ in range(20)))
+    await clock.run(0.1)
+    assert await cause_of(clock, master.send(Target(0), *CUT_MAINS)) == "bus_busy"
+    await clock.finish(reads)
+    await clock.run(60)
+    assert not bus.commands

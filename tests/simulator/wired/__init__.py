@@ -2,7 +2,7 @@
 
 from .bus import Bus
 from .cmi1020 import CMi1020
-from .common import HeatCostAllocator, HeatMeter, RoomSensor, WaterMeter
+from .common import HeatCostAllocator, HeatMeter, OpticalHeatMeter, RoomSensor, WaterMeter
 from .meter import Meter
 from .records import bcd, date, integer, rising, text, wave
 from .z6 import Z6
@@ -14,6 +14,7 @@ __all__ = [
     "HeatCostAllocator",
     "HeatMeter",
     "Meter",
+    "OpticalHeatMeter",
     "RoomSensor",
     "WaterMeter",
     "bcd",

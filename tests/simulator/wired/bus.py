@@ -2,10 +2,13 @@
 
 import asyncio
 from collections import deque
+from math import inf
 
 BITS = 11
 # Bytes reach the host in bursts this long, as from a USB adapter.
 BURST = 0.016
+# The longest that any maker wants the master to wait after an answer.
+REQUIRED_PAUSE = 0.02
 _KEPT_FRAMES = 50_000
 
 
@@ -27,13 +30,15 @@ class Bus:
         self.latency = latency  # Seconds that a gateway holds back all bytes from the bus.
         self.split = split  # (size, pause): a gateway sends an answer in such pieces.
         self.packed = False  # A gateway sends nothing until the answer is complete.
+        self.breaks = False  # The converter cuts a collision short, and the host reads one 00.
         self.tamper = lambda request, answer: answer  # Damages or drops answers.
         self.frames = deque(maxlen=_KEPT_FRAMES)  # Every whole frame from the master.
-        self.busy_time = 0.0  # The bytes' own time plus the meters' reply delays.
+        self.busy_time = 0.0  # The bytes' own time plus the reply delays and required pauses.
         self._loop = asyncio.get_running_loop()
         self._incoming = bytearray()
         self._outgoing = deque()
-        self._timer = None
+        self._timer = self._next_push = None
+        self._answered_at = -inf
         self._hung_client = None
         line.on_data = self._receive
 
@@ -46,12 +51,17 @@ class Bus:
     def close(self):
         self.line.on_data = lambda data: None
         self._outgoing.clear()
-        if self._timer:
-            self._timer.cancel()
+        for timer in filter(None, (self._timer, self._next_push)):
+            timer.cancel()
 
     def hang(self):
         """The gateway keeps its present connection open, but passes nothing on it."""
         self._hung_client = self.line.client
+
+    def push(self, data, every):
+        """Send bytes unasked from now on, as a customer port does."""
+        self._send(data, self._loop.time(), BITS / self.baud)
+        self._next_push = self._loop.call_later(every, self.push, data, every)
 
     @property
     def commands(self):
@@ -61,6 +71,18 @@ class Bus:
     def _receive(self, data):
         if self._hung_client and self._hung_client is self.line.client:
             return
+        if not data.strip(b"\x55") and len(data) > 1:
+            self._flicker(len(data))
+        elif self.line.has_parity is not False:
+            self._take_frames(data)
+
+    def _flicker(self, count):
+        """Bytes of 55 are an unbroken 0101 pattern, unless a parity bit breaks it."""
+        if not self.line.has_parity:
+            for meter in self.meters:
+                meter.see_flicker(count * (BITS - 1) / (self.line.baud or self.baud))
+
+    def _take_frames(self, data):
         self._incoming += data
         while len(self._incoming) >= 5:
             is_long = self._incoming[0] == 0x68
@@ -78,15 +100,23 @@ class Bus:
     def _carry(self, frame, body):
         self.frames.append(frame)
         baud = self.line.baud or self.baud
+        pause = self._loop.time() - self._answered_at
         answers = [
             (meter.reply_delay, answer)
             for meter in self.meters
-            if (meter.baud or self.baud) == baud and (answer := meter.hear(*body[:3], body[3:]))
+            if (meter.baud or self.baud) == baud
+            and meter.needs_pause <= max(pause, 0)
+            and (answer := meter.hear(*body[:3], body[3:]))
         ]
         delay = min((delay for delay, _ in answers), default=0)
-        answer = self.tamper(frame, _overlay(answers, baud)) or b""
+        heard = b"\x00" if self.breaks and len(answers) > 1 else _overlay(answers, baud)
+        answer = self.tamper(frame, heard) or b""
         self.busy_time += (len(frame) + len(answer)) * BITS / baud + delay
         byte_time = BITS / baud if self.timed else 0
+        if answer:
+            self.busy_time += REQUIRED_PAUSE
+            took = (len(frame) + len(answer)) * byte_time + (delay if self.timed else 0)
+            self._answered_at = self._loop.time() + took
         start = self._loop.time() + self.latency
         if self.echo:
             self._send(frame, start, byte_time)

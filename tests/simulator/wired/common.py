@@ -1,7 +1,9 @@
 """Everyday meters of no particular make. Their values are attributes, in the units named."""
 
+from math import inf
+
 from .meter import Meter
-from .records import bcd, current, date, integer
+from .records import bcd, current, date, integer, now
 
 
 class WaterMeter(Meter):
@@ -32,6 +34,37 @@ class HeatMeter(Meter):
             date("42 6C", 2025, 12, 31),
             integer("44 06", 6543),
         ]
+
+
+class OpticalHeatMeter(HeatMeter):
+    """Behind an optical head. It sleeps until it is woken, and cannot be selected by its id.
+
+    One that does not `take_greeting` falls asleep on SND_NKE.
+    """
+
+    LISTENS_FOR = 4
+
+    def __init__(self, id="30000002", *, wakes_after=2.1, takes_greeting=True, **options):
+        super().__init__(id, **options)
+        self.wakes_after, self.takes_greeting = wakes_after, takes_greeting
+        self._flicker_from = self._flicker_until = self._awake_until = -inf
+
+    def see_flicker(self, seconds):
+        if now() > self._flicker_until:
+            self._flicker_from = self._flicker_until = now()
+        self._flicker_until += seconds
+        if self._flicker_until - self._flicker_from >= self.wakes_after:
+            self._awake_until = self._flicker_until + self.LISTENS_FOR
+            self._restart()
+
+    def hear(self, control, address, ci=None, data=b""):
+        if not self._flicker_until < now() < self._awake_until or address == 0xFD:
+            return None
+        if control == 0x40 and not self.takes_greeting:
+            self._awake_until = -inf
+            return None
+        self._awake_until = now() + self.LISTENS_FOR
+        return super().hear(control, address, ci, data)
 
 
 class HeatCostAllocator(Meter):

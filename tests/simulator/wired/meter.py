@@ -35,6 +35,8 @@ class Meter:
         ration=None,
         dead=False,
         reply_delay=None,
+        needs_pause=0,
+        ack=ACK,
     ):
         self.id, self.maker, self.version, self.medium = id, maker, version, medium
         self.primary = primary
@@ -45,6 +47,10 @@ class Meter:
         self.dead = dead
         # No two meters are equally quick.
         self.reply_delay = reply_delay or 0.015 + zlib.crc32(f"{id}{maker}".encode()) % 300 / 1e4
+        self.needs_pause = needs_pause  # It misses a frame that follows an answer any sooner.
+        self.ack = ack  # What its E5 looks like by the time it reaches the master.
+        self.restarts_on_selection = True  # Otherwise only SND_NKE makes it start afresh.
+        self.replies = {}  # By CI: the records that answer such a command in place of E5.
         self.status = 0
         self.application_error = None  # A code that is sent with CI 70 in place of data.
         self.alarm = None  # The byte that answers REQ_UD1.
@@ -70,13 +76,18 @@ class Meter:
         function = control & 0x4F
         if function == 0x43 and address == 0xFD and ci == 0x52:
             self.selected = self._matches(data)
-            if self.selected:
+            if self.selected and self.restarts_on_selection:
                 self._restart()
-            return ACK if self.selected else None
+            return self.ack if self.selected else None
         if not (self.selected if address == 0xFD else address in (self.primary, 0xFE, 0xFF)):
             return None
         answer = self._answer(function, control, address, ci, data)
-        return None if address == 0xFF else answer
+        if address == 0xFF:
+            return None
+        return self.ack if answer == ACK else answer
+
+    def see_flicker(self, seconds):
+        """An optical head begins to send that much of the pattern 0101."""
 
     def parts(self):
         """The records of each telegram of a readout, as they are now."""
@@ -104,6 +115,8 @@ class Meter:
             return self._last_answer
         if function == 0x4B:
             self._last_answer = self._next_telegram()
+        elif function == 0x43 and ci in self.replies:
+            self._last_answer = self._telegram(b"".join(map(current, self.replies[ci])))
         elif function == 0x43 and self.obey(address, ci, data):
             self.commands.append((ci, data))
             self._last_answer = ACK
@@ -112,8 +125,8 @@ class Meter:
         return self._last_answer
 
     def _restart(self):
-        self._fcb = 0
-        self._last_answer = ACK
+        self._fcb = None  # The first request is new, whichever FCB it has.
+        self._last_answer = None
         self._unsent = []
 
     def _is_repeat(self, control):
@@ -132,9 +145,12 @@ class Meter:
             self._last_readout = now()
             self._unsent = self.parts()
         records = self._unsent.pop(0)
+        return self._telegram(records + self._ending())
+
+    def _telegram(self, records):
         header = self._address() + bytes([self.access_number, self.status, 0, 0])
         self.access_number = (self.access_number + 1) % 256
-        return long_frame(bytes([0x08, self.primary, 0x72]) + header + records + self._ending())
+        return long_frame(bytes([0x08, self.primary, 0x72]) + header + records)
 
     def _ending(self):
         return b"\x1f" if self._unsent or self.always_more else b""

@@ -55,7 +55,7 @@ class Candidate:
             title=meter_title(hass, self.telegram),
             data={
                 CONF_IDENTITY: free_identity(hass, self.unique_id),
-                CONF_POLL_INTERVAL: default_interval(self.telegram),
+                CONF_POLL_INTERVAL: default_interval(self.telegram, self.target),
                 **target_data(self.target),
             },
         )

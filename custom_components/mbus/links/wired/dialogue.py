@@ -2,27 +2,30 @@
 
 import asyncio
 from collections.abc import Callable
+from contextlib import suppress
 from typing import NamedTuple
 
 from ...protocol.frames import (
     ANYONE,
+    CI_DATA,
     CI_ERROR,
+    CI_RESET,
     FCB,
     MAX_PRIMARY,
     REQ_UD1,
     REQ_UD2,
-    SELECTED,
-    SND_NKE,
     SND_UD,
     Heard,
     long_frame,
     parse_long_frame,
     short_frame,
 )
+from ...protocol.transport import LONG_HEADER
 from ...protocol.wired import outline
 from ..link import LinkError
-from .target import Target, matches
-from .wire import Wire, is_acknowledged, is_clean, is_garbled
+from .greeting import Greeting
+from .target import ANY_DIGIT, Target, matches
+from .wire import Wire, is_clean, is_garbled
 
 MAX_TELEGRAMS = 16
 
@@ -42,21 +45,29 @@ class Dialogue:
     def __init__(self, wire: Wire, target: Target) -> None:
         self._wire = wire
         self._target = target
+        self._greeting = Greeting(wire, target)
+        self._fcb = FCB  # For the next request. It changes with each answer.
 
     async def read(self, *, first_only: bool) -> list[bytes]:
         """The telegrams of one readout. Only the first must succeed."""
-        await self._greet()
-        return await self._readout(self._own_frame(await self._request_first()), first_only)
+        await self._begin_readout()
+        frames = await self._readout(self._own_frame(await self._request_first()), first_only)
+        for ci, data in () if first_only else self._target.readouts:
+            with suppress(LinkError):
+                reply = await self.command(ci, data)
+                if reply and outline(reply).layout != outline(frames[-1]).layout:
+                    frames.append(reply)
+        return frames
 
     async def request_alarm(self) -> bytes | None:
         """The alarm frame, or None if the meter has nothing to report."""
         await self._greet()
-        heard = await self._request(REQ_UD1 | FCB, self._is_alarm, or_ack=True)
-        if frame := next(filter(self._is_alarm, heard.frames), None):
+        heard = await self._request(REQ_UD1, self._may_be_own, or_ack=True)
+        if frame := next(filter(self._may_be_own, heard.frames), None):
             return frame
-        if is_acknowledged(heard):
+        if self._greeting.is_acknowledged(heard):
             return None
-        raise _failure(heard)
+        raise self._greeting.failure(heard)
 
     async def prepare_command(self, verify: Verify | None, *, first_only: bool) -> None:
         """Prove that one meter listens, and that the next E5 will be its own.
@@ -66,11 +77,12 @@ class Dialogue:
         """
         if self._target.link_address == ANYONE and not verify:
             await _sleep_until(self._wire.ack_owed_until)
+            await self._greeting.wake()
         else:
             await _sleep_until(self._wire.frame_owed_until.get(self._target, 0))
-            await self._greet()
+            await self._begin_readout()
             heard = await self._request_first(hear_all=True)
-            if _is_collision(heard):
+            if self._is_collision(heard):
                 raise LinkError("bad_frame")
             frames = await self._readout(self._own_frame(heard), first_only)
             if verify:
@@ -78,58 +90,101 @@ class Dialogue:
             # Meters differ in whether reads and commands share an FCB. This resets both.
             await self._greet()
 
-    async def command(self, ci: int, data: bytes) -> None:
-        """Send user data. A retry keeps the FCB, so that the meter does not obey twice."""
-        frame = long_frame(SND_UD | FCB, self._target.link_address, ci, data)
+    async def command(self, ci: int, data: bytes) -> bytes | None:
+        """Send user data, and give the frame that answers it in place of E5, if one does.
+
+        A retry keeps the FCB, so that the meter does not obey twice.
+        """
+
+        def is_reply(frame: bytes) -> bool:
+            return self._may_be_own(frame) and parse_long_frame(frame).ci != CI_ERROR
+
+        def is_answered(heard: Heard) -> bool:
+            return self._greeting.is_acknowledged(heard) or any(map(is_reply, heard.frames))
+
+        frame = long_frame(SND_UD | self._fcb, self._target.link_address, ci, data)
+        # Waiting for a long frame would slow the retry of a plain setting.
+        frame_from = None if ci in (CI_RESET, CI_DATA) else self._target
         for attempt in range(self._target.tries):
             if attempt:
                 await asyncio.sleep(self._target.retry_delay)
-            heard = await self._wire.ask(frame, is_acknowledged)
-            if is_acknowledged(heard):
-                return
+            heard = await self._wire.ask(frame, is_answered, frame_from=frame_from)
+            if is_answered(heard):
+                self._fcb ^= FCB
+                return next(filter(is_reply, heard.frames), None)
             if self._target.link_address == ANYONE and not is_clean(heard):
-                return  # The acknowledgements of several meters overlapped.
+                return None  # The acknowledgements of several meters overlapped.
         raise LinkError("no_acknowledgement")
 
     async def probe(self, *, read: bool) -> Probe:
-        """See who answers. Without `read`, only noise makes it ask for a telegram."""
-        greeted = await self._wire.ask(self._target.greeting, is_acknowledged, hear_all=read)
-        self._wire.has_selection = bool(self._target.secondary and greeted.acks)
-        if not greeted.acks and not greeted.noise:
-            return Probe(0)
-        if is_acknowledged(greeted) and not read:
-            return Probe(1)
-        # Noise is either stray bytes or overlapping E5. What answers now tells which.
+        """See who answers. A telegram is asked for only where one meter may be alone.
+
+        Some meters ration their readouts, and one that collides is used up all the same.
+        """
+        if self._target.wake_up:
+            await self._greet()
+            return await self._probe_by_reading(0)
+        greeting, mask = self._greeting, self._target.secondary
+        heard = await greeting.call(hear_all=read, is_probe=True)
+        if greeting.noise(heard) and not greeting.is_one(heard):
+            # Overlapping E5 come again, and noise does not.
+            heard = await greeting.call(hear_all=read, is_probe=True)
+        crowd = greeting.crowd(heard)
+        if crowd > 1 and mask and ANY_DIGIT in mask.id:
+            return Probe(2)
+        return await self._probe_by_reading(1) if crowd and read else Probe(min(crowd, 2))
+
+    async def count(self) -> int:
+        """About how many meters are at an address. None of them is read."""
+        return self._greeting.crowd(await self._greeting.call(hear_all=True, is_probe=True))
+
+    async def _probe_by_reading(self, at_least: int) -> Probe:
         heard = await self._request_first(hear_all=True)
-        if _is_collision(heard):
+        if self._is_collision(heard):
             return Probe(2)
         frame = next(filter(self._is_own, heard.frames), None)
-        return Probe(1 if frame or is_acknowledged(greeted) else 0, frame)
+        return Probe(1 if frame else at_least, frame)
 
     async def _greet(self) -> None:
-        if self._target.secondary and self._wire.has_selection:
-            # Not every meter starts afresh on being selected again.
-            self._wire.has_selection = False
-            await self._wire.ask(short_frame(SND_NKE, SELECTED), is_acknowledged)
-        heard = await self._wire.ask(self._target.greeting, is_acknowledged)
-        if not is_acknowledged(heard):
-            raise _failure(heard)
-        self._wire.has_selection |= bool(self._target.secondary)
+        self._fcb = FCB if await self._greeting.greet() else 0
+
+    async def _begin_readout(self) -> None:
+        await self._greet()
+        if self._target.reset is not None:
+            try:
+                await self.command(CI_RESET, self._target.reset)
+            except LinkError as error:
+                if error.cause == "no_acknowledgement":
+                    raise LinkError("reset_ignored") from None
+                raise
 
     async def _request_first(self, *, hear_all: bool = False) -> Heard:
-        return await self._request(REQ_UD2 | FCB, self._is_own, hear_all=hear_all)
+        return await self._request(REQ_UD2, self._is_own, hear_all=hear_all)
 
     async def _readout(self, first_frame: bytes, first_only: bool) -> list[bytes]:
         frames = [first_frame]
         first = last = outline(first_frame)
+        layouts = {first.layout}
         while last.more_follows and not first_only and len(frames) < MAX_TELEGRAMS:
             if not (frame := await self._next_telegram(frames)):
                 break
             last = outline(frame)
-            if last.layout == first.layout or last.address != first.address:
+            # Some meters always say that more follows, and then start again.
+            starts_again = (last.layout, last.more_follows) == (first.layout, True) and (
+                len(layouts) > 1
+                or _records(frame) == _records(first_frame)
+                or self._target in self._wire.endless
+            )
+            if starts_again or last.address != first.address:
                 break
             frames.append(frame)
-        return frames
+            layouts.add(last.layout)
+        if len(layouts) > 1 or not last.more_follows:
+            return frames
+        # Only a proper end tells several telegrams of one layout from one whose values change.
+        if len(frames) == MAX_TELEGRAMS:
+            self._wire.endless.add(self._target)
+        return frames[:1]
 
     async def _next_telegram(self, frames: list[bytes]) -> bytes | None:
         def is_next(frame: bytes) -> bool:
@@ -137,16 +192,15 @@ class Dialogue:
             is_repeat = frame == frames[-1] and self._target in self._wire.debtors()
             return self._is_own(frame) and not is_repeat
 
-        control = REQ_UD2 if len(frames) % 2 else REQ_UD2 | FCB
         for attempt in range(self._target.tries):
             if attempt:
                 await asyncio.sleep(self._target.retry_delay)
             try:
-                heard = await self._request(control, is_next, or_ack=True)
+                heard = await self._request(REQ_UD2, is_next, or_ack=True)
             except LinkError:
                 break
             frame = next(filter(is_next, heard.frames), None)
-            if frame or is_acknowledged(heard):
+            if frame or self._greeting.is_acknowledged(heard):
                 return frame
         return None
 
@@ -159,17 +213,25 @@ class Dialogue:
         hear_all: bool = False,
     ) -> Heard:
         def is_answered(heard: Heard) -> bool:
-            return any(map(accept, heard.frames)) or (or_ack and is_acknowledged(heard))
+            is_acknowledged = or_ack and self._greeting.is_acknowledged(heard)
+            return is_acknowledged or any(map(accept, heard.frames))
 
-        request = short_frame(control, self._target.link_address)
-        return await self._wire.ask(
+        request = short_frame(control | self._fcb, self._target.link_address)
+        heard = await self._wire.ask(
             request, is_answered, frame_from=self._target, hear_all=hear_all
         )
+        if is_answered(heard):
+            self._fcb ^= FCB
+        return heard
+
+    def _is_collision(self, heard: Heard) -> bool:
+        is_cut_short = not heard.frames and self._greeting.noise(heard) > 0
+        return is_garbled(heard) or len(heard.frames) > 1 or is_cut_short
 
     def _own_frame(self, heard: Heard) -> bytes:
         if frame := next(filter(self._is_own, heard.frames), None):
             return frame
-        raise _failure(heard)
+        raise self._greeting.failure(heard)
 
     def _is_own(self, frame: bytes) -> bool:
         """Whether a frame is this meter's. One that names nobody counts unless it may be late."""
@@ -182,7 +244,7 @@ class Dialogue:
             return not self._others_owe_frames
         return fields.address == self._target.primary
 
-    def _is_alarm(self, frame: bytes) -> bool:
+    def _may_be_own(self, frame: bytes) -> bool:
         if self._target.secondary and not outline(frame).address:
             return not self._others_owe_frames
         return self._is_own(frame)
@@ -192,12 +254,8 @@ class Dialogue:
         return bool(self._wire.debtors() - {self._target})
 
 
-def _is_collision(heard: Heard) -> bool:
-    return is_garbled(heard) or len(heard.frames) > 1
-
-
-def _failure(heard: Heard) -> LinkError:
-    return LinkError("no_answer" if is_clean(heard) else "bad_frame")
+def _records(frame: bytes) -> bytes:
+    return parse_long_frame(frame).data[LONG_HEADER:]
 
 
 async def _sleep_until(when: float) -> None:

@@ -4,13 +4,13 @@ import asyncio
 from collections.abc import Awaitable, Callable
 from contextlib import suppress
 
-from ...protocol.frames import MAX_USER_DATA
+from ...protocol.frames import LONGEST_FRAME, MAX_USER_DATA
 from ..link import STEADY_AFTER, Link, LinkError
 from ..port import Port, is_network, is_plain_gateway, port_name
-from .dialogue import Dialogue, Probe, Verify
+from .dialogue import MAX_TELEGRAMS, Dialogue, Probe, Verify
 from .target import Target
 from .turns import Priority, Turns
-from .wire import Wire
+from .wire import BITS_PER_BYTE, Wire
 
 __all__ = ["Master", "Target", "default_allowance"]
 
@@ -21,6 +21,8 @@ MUTE_LIMIT = 20.0
 # How long a request waits for a connection that is being renewed.
 RECONNECT_WAIT = 2.0
 _RECONNECT_CHECK = 0.05
+# How long a command may wait, beyond the time of one readout.
+COMMAND_WAIT = 8.0
 
 
 def default_allowance(url: str) -> float:
@@ -36,6 +38,8 @@ class Master(Link):
         self.url = url
         self.baud = baud
         self._allowance = default_allowance(url) if allowance is None else allowance
+        # A network's delay varies too much to be learnt, and the owner's figure holds.
+        self._learns_delay = allowance is None and not is_network(url)
         self._turns = Turns()
         self._wire: Wire | None = None
         self._reconnects = False
@@ -57,8 +61,8 @@ class Master(Link):
         *,
         verify: Verify | None = None,
         first_only: bool = True,
-    ) -> None:
-        """Send a command, now or never.
+    ) -> bytes | None:
+        """Send a command, now or never. Gives the meter's frame if it answers with data.
 
         The meter is read first, to prove that it is alone at its address; only the address that
         anyone answers needs no proof. `verify` gets those frames, and raises to refuse.
@@ -66,14 +70,16 @@ class Master(Link):
         if len(data) > MAX_USER_DATA:
             raise ValueError(f"a frame holds {MAX_USER_DATA} bytes of data, not {len(data)}")
         has_left = False
+        deadline = asyncio.timeout(self._patience(target))
 
-        async def command(wire: Wire) -> None:
+        async def command(wire: Wire) -> bytes | None:
             nonlocal has_left
             dialogue = Dialogue(wire, target)
             await dialogue.prepare_command(verify, first_only=first_only)
+            deadline.reschedule(None)
             has_left = True
             try:
-                await dialogue.command(ci, data)
+                return await dialogue.command(ci, data)
             except LinkError, asyncio.CancelledError:
                 # A stalled network would deliver it whenever it recovers.
                 self._renew_connection(wire)
@@ -83,7 +89,11 @@ class Master(Link):
             # One of two colliding meters may miss the next try, and still hear the command.
             return not has_left and error.cause != "bad_frame"
 
-        await self._try(target, Priority.URGENT, command, may_retry)
+        try:
+            async with deadline:
+                return await self._try(target, Priority.URGENT, command, may_retry)
+        except TimeoutError:
+            raise LinkError("bus_busy") from None
 
     async def request_alarm(self, target: Target) -> bytes | None:
         """The meter's alarm frame (REQ_UD1), or None if it has none."""
@@ -112,6 +122,16 @@ class Master(Link):
             target, Priority.SCAN, lambda wire: Dialogue(wire, target).probe(read=read)
         )
 
+    async def count(self, target: Target) -> int:
+        """About how many meters answer at an address."""
+        return await self._try(target, Priority.SCAN, lambda wire: Dialogue(wire, target).count())
+
+    async def overhear(self, seconds: float) -> bytes:
+        """What arrives on the bus while we say nothing."""
+        async with self._turns.take(Priority.SCAN):
+            wire = await self._ready_wire(self.baud)
+            return await wire.overhear(seconds)
+
     async def run(self) -> None:
         """Serve and reconnect until cancelled."""
         self._reconnects = True
@@ -119,6 +139,12 @@ class Master(Link):
             await super().run()
         finally:
             self._reconnects = False
+
+    def _patience(self, target: Target) -> float:
+        """The seconds within which a command must leave. The longest readout may be under way."""
+        baud = min(target.baud or self.baud, self._wire.baud if self._wire else self.baud)
+        telegram = LONGEST_FRAME * BITS_PER_BYTE / baud + self._allowance
+        return COMMAND_WAIT + MAX_TELEGRAMS * telegram
 
     async def _try[T](
         self,
@@ -145,16 +171,22 @@ class Master(Link):
             await asyncio.sleep(target.retry_delay)
 
     async def _try_once[T](self, target: Target, job: Callable[[Wire], Awaitable[T]]) -> T:
-        wire = await self._connected_wire()
-        await wire.settle()
-        if not is_plain_gateway(self.url):
-            await wire.set_baud(target.baud or self.baud)
+        wire = await self._ready_wire(target.baud or self.baud, wakes=bool(target.wake_up))
         try:
             return await job(wire)
         finally:
             # A hung gateway and a dead meter look alike, and reconnecting harms neither.
             if asyncio.get_running_loop().time() > wire.last_heard + MUTE_LIMIT:
                 self._renew_connection(wire)
+
+    async def _ready_wire(self, baud: int, *, wakes: bool = False) -> Wire:
+        wire = await self._connected_wire()
+        await wire.settle()
+        if not is_plain_gateway(self.url):
+            await wire.set_baud(baud)
+        elif wakes:
+            raise LinkError("wake_up_impossible", name=self.name)
+        return wire
 
     def _renew_connection(self, wire: Wire) -> None:
         # Ending a young connection would be reported as an outage.
@@ -178,7 +210,13 @@ class Master(Link):
         port = await Port.open(self.url, self.baud, even_parity=True)
         before, self._wire = (
             self._wire,
-            Wire(port, self.baud, self._allowance, is_remote=is_network(self.url)),
+            Wire(
+                port,
+                self.baud,
+                self._allowance,
+                is_remote=is_network(self.url),
+                learns=self._learns_delay,
+            ),
         )
         if before:
             self._wire.inherit(before)

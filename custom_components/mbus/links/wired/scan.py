@@ -1,7 +1,7 @@
 """Finding the meters on a bus. Only SND_NKE, selections and REQ_UD2 are sent."""
 
 import asyncio
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Coroutine, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 
@@ -40,9 +40,11 @@ class ScanResult:
     """What a scan found."""
 
     found: list[Found] = field(default_factory=list)
-    # Ids or primary addresses that answer, but with no one meter's telegram.
+    # Ids or primary addresses at which several meters answer at once.
     clashes: list[str] = field(default_factory=list)
     noisy: bool = False  # The scan stopped early, because the line is faulty.
+    # Those at which one meter answers but gives no telegram, as when its ration is used up.
+    mute: list[str] = field(default_factory=list)
 
 
 async def search(
@@ -59,11 +61,14 @@ async def search(
         medium=EVERYONE.medium if medium is None else medium,
     )
     scan = _Scan(master, baud, on_progress)
+    # Patience with every probe would treble the time, so it is spent only on who needs it.
+    z6_masks = [mask._replace(version=version) for version in _Z6_VERSIONS]
     with suppress(_FaultyLineError):
-        meters = await scan.explore([mask], _Span(0, 0.9), TRIES, 1)
-        # Patience with every probe would treble the time, so it is spent only on who needs it.
-        z6_masks = [mask._replace(version=version) for version in _Z6_VERSIONS]
-        await scan.explore(z6_masks, _Span(0.9, 1), TRIES if meters > 1 else TRIES - 1, TRIES)
+        await _together(
+            scan.explore([mask], _Span(0, 0.9), TRIES, 1),
+            scan.explore(z6_masks, _Span(0, 0), TRIES, TRIES),
+        )
+        await scan.cross_check(mask, _Span(0.9, 1))
     return scan.finish()
 
 
@@ -98,8 +103,18 @@ async def scan_primary(
         if probe.frame:
             result.found.append(Found(target, probe.frame))
         elif probe.at_least and not result.noisy:
-            result.clashes.append(str(target.primary))
+            (result.clashes if probe.at_least > 1 else result.mute).append(str(target.primary))
     return result
+
+
+async def _together(*parts: Coroutine[None, None, int]) -> None:
+    """One part's pauses are spent on the other. The first error ends both."""
+    tasks = [asyncio.create_task(part) for part in parts]
+    try:
+        await asyncio.gather(*tasks)
+    finally:
+        for task in tasks:
+            task.cancel()
 
 
 class _FaultyLineError(Exception):
@@ -130,13 +145,35 @@ class _Scan:
         self._on_progress = on_progress
         self._progress = 0.0
         self._clashes: set[str] = set()
+        self._mute: set[str] = set()
         self._probes_left = MAX_PROBES
         self._is_noisy = False
 
     def finish(self) -> ScanResult:
         self._report(1)
         found = [self.found[address] for address in sorted(self.found)]
-        return ScanResult(found, [] if self._is_noisy else sorted(self._clashes), self._is_noisy)
+        if self._is_noisy:
+            return ScanResult(found, noisy=True)
+        mute = self._mute - {address.id for address in self.found}
+        return ScanResult(found, sorted(self._clashes), mute=sorted(mute))
+
+    async def cross_check(self, mask: Address, span: _Span) -> None:
+        """Count the meters by another digit: no mask singles out the digit F."""
+        if len(self.found) < 2 or await self._master.count(self._target(mask)) <= 2:
+            return
+        masks = max(
+            (_narrower(mask, step) for step in reversed(range(1, _ID_LENGTH))), key=self._spread
+        )
+        for index, other in enumerate(masks):
+            self._report(span.at(index / len(masks)))
+            known = sum(matches(other, address) for address in self.found)
+            # A larger crowd cannot be counted.
+            if known < 2 and await self._master.count(self._target(other)) > known:
+                await self.explore([other], span.part(index, len(masks)), 1, 1)
+
+    def _spread(self, masks: list[Address]) -> int:
+        """How many of the masks cover a meter that was found."""
+        return sum(any(matches(mask, address) for address in self.found) for mask in masks)
 
     async def survey(
         self,
@@ -196,7 +233,7 @@ class _Scan:
         while step < _STEPS and not _narrower(mask, step):
             step += 1
         if step == _STEPS or (step >= _ID_LENGTH and at_least == 1):
-            self._clashes.add(mask.id)
+            (self._clashes if at_least > 1 else self._mute).add(mask.id)
             return at_least
         masks = _narrower(mask, step)
         # Bytes have too many values to try them all, so those stop once the collision is explained.

@@ -1,6 +1,7 @@
 """How to reach one meter."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from ...protocol.address import Address
 from ...protocol.frames import CI_SELECT, SELECTED, SND_NKE, SND_UD, long_frame, short_frame
@@ -8,6 +9,18 @@ from ...protocol.frames import CI_SELECT, SELECTED, SND_NKE, SND_UD, long_frame,
 ANY_DIGIT = "F"
 ANY_BYTE = 0xFF
 EVERYONE = Address(8 * ANY_DIGIT, 0xFFFF, ANY_BYTE, ANY_BYTE)
+NOBODY = Address("EEEEEEEE", 0, 0, 0xFE)  # No maker has the code 0.
+
+
+class WakeUp(NamedTuple):
+    """How a meter behind an optical head is woken."""
+
+    length: int  # In bytes of 55, sent without parity.
+    greets: bool  # Whether SND_NKE follows.
+
+
+# The names are stored. "short" suits Engelmann and Sensus, and "long" Diehl's Sharky and its kin.
+WAKE_UPS = {"short": WakeUp(530, greets=True), "long": WakeUp(720, greets=False)}
 
 
 @dataclass(frozen=True)
@@ -23,6 +36,10 @@ class Target:
     baud: int | None = None  # None is the bus's.
     retry_delay: float = 0
     tries: int = 3
+    wake_up: str | None = None  # A name in `WAKE_UPS`.
+    reset: bytes | None = None  # The data of an application reset that goes before each read.
+    # Commands, as CI and data, whose replies complete a readout.
+    readouts: tuple[tuple[int, bytes], ...] = ()
 
     def __post_init__(self) -> None:
         if self.primary is None and self.secondary is None:

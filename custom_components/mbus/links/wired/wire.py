@@ -1,8 +1,8 @@
 """One connection to a bus: a request goes out, and its answer is timed and sorted."""
 
 import asyncio
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from math import inf
 
@@ -16,11 +16,15 @@ BITS_PER_BYTE = 11
 ANSWER_BITS = 330
 ANSWER_MARGIN = 0.05
 IDLE_BITS = 33
+# Some meters miss a frame that comes within 20 ms of an answer.
+PAUSE = 0.025
 # How long after its time an answer is still reckoned with.
 LATE_LIMIT = 1.0
 REMOTE_LATE_LIMIT = 10.0
 # A wait that ends so much too late shows that the event loop was held up.
 STALL = 0.02
+# An optical interface needs this after its wake-up, which must also have left the adapter.
+WAKE_UP_PAUSE = 0.35
 MAX_HEARD = 4 * LONGEST_FRAME
 # What converters make of the line's settling.
 _STRAY_BYTES = bytes.fromhex("00 A5 FC FD FE FF")
@@ -48,21 +52,30 @@ class _Request:
     hear_all: bool
     window_end: float  # By when a meter must have begun.
     due: float  # By when we must have heard of it.
+    earliest: float  # When the quickest meter's E5 would be through, if nothing delayed it.
 
 
 class Wire:
     """Takes one request at a time. It reads all the time, so that a hang-up shows at once."""
 
-    def __init__(self, port: Port, baud: int, allowance: float, *, is_remote: bool) -> None:
+    def __init__(
+        self, port: Port, baud: int, allowance: float, *, is_remote: bool, learns: bool = False
+    ) -> None:
+        """If it `learns`, probes wait only as long as the adapter has shown that it needs."""
         self.port = port
         self.baud = baud
-        self.has_selection = False
+        self.has_selection = True  # A meter stays selected while connections come and go.
+        self.strays = 0  # How many bytes the converter itself makes of a request.
+        self.strays_counted_at = -inf
+        self.endless: set[Target] = set()  # Meters that always say that more follows.
         self.opened_at = self.last_heard = self._now()
         self.ended = asyncio.Event()
         # Until these times, an answer to an earlier request may still turn up.
         self.ack_owed_until = -inf
         self.frame_owed_until: dict[Target, float] = {}
         self._allowance = allowance
+        self._adapter_delay = allowance
+        self._learns = learns
         self._is_remote = is_remote
         self._bytes = b""
         self._news = asyncio.Event()
@@ -78,6 +91,7 @@ class Wire:
         self.ack_owed_until = before.ack_owed_until
         self.frame_owed_until = before.frame_owed_until
         self._request = before._request
+        self.endless = before.endless
 
     def end(self) -> None:
         """Give this connection up."""
@@ -98,8 +112,27 @@ class Wire:
 
     async def set_baud(self, baud: int) -> None:
         """Change the line's speed."""
-        await self.port.set_baud(baud)
-        self.baud = baud
+        with self._ending_if_lost():
+            await self.port.set_baud(baud)
+            self.baud = baud
+            await self.port.set_parity(even=True)  # A wake-up may have been cut short.
+
+    async def wake(self, length: int) -> None:
+        """Send the unbroken pattern 0101 that wakes an optical interface."""
+        await self._await_idle_line()
+        with self._ending_if_lost():
+            await self.port.set_parity(even=False)
+            await self.port.write(b"\x55" * length)
+            await asyncio.sleep(length * (BITS_PER_BYTE - 1) / self.baud + WAKE_UP_PAUSE)
+            await self.port.set_parity(even=True)
+        self._bytes = b""  # A head sees its own light.
+
+    async def overhear(self, seconds: float) -> bytes:
+        """What arrives while we say nothing."""
+        self._bytes = b""
+        await asyncio.sleep(seconds)
+        self._check_open()
+        return self._bytes
 
     async def ask(
         self,
@@ -108,32 +141,40 @@ class Wire:
         *,
         frame_from: Target | None = None,
         hear_all: bool = False,
+        is_probe: bool = False,
     ) -> Heard:
         """Send a frame and listen until it is answered or the time is up.
 
         `hear_all` listens on for as long as a second meter could answer too.
         """
         await self._await_idle_line()
+        earliest = self._now() + self._time_of(len(frame) + 2)
         window = self._time_of(len(frame) + 1) + ANSWER_BITS / self.baud + ANSWER_MARGIN
-        end = self._now() + window + self._allowance
+        end = self._now() + window + (self._adapter_delay if is_probe else self._allowance)
         # Some gateways pass a frame on only when they have all of it.
         packing = self._time_of(LONGEST_FRAME) if frame_from and self._is_remote else 0
         self._bytes = b""
-        request = _Request(is_answered, frame_from, hear_all, end, end + packing)
+        request = _Request(is_answered, frame_from, hear_all, end, end + packing, earliest)
         self._request = request
-        try:
+        with self._ending_if_lost():
             await self.port.write(frame)
-        except LinkError:
-            self.end()
-            raise
         return await self._listen(request)
+
+    @contextmanager
+    def _ending_if_lost(self) -> Iterator[None]:
+        try:
+            yield
+        except LinkError as error:
+            if error.cause == "connection_lost":
+                self.end()
+            raise
 
     async def _await_idle_line(self) -> None:
         """Let meters turn round, and any late frame pass. Endless noise is talked over."""
         give_up = self._now() + self._time_of(LONGEST_FRAME)
         while self._now() < give_up:
             is_mid_frame = not is_clean(sort_bytes(self._bytes))
-            idle_at = self.last_heard + (self._gap if is_mid_frame else self._time_of(1))
+            idle_at = self.last_heard + (self._gap if is_mid_frame else self._pause)
             if self._now() >= idle_at:
                 break
             await self._await_news(idle_at)
@@ -144,6 +185,10 @@ class Wire:
         while True:
             heard = sort_bytes(self._bytes)
             is_answered = request.is_answered(heard)
+            if self._learns and is_acknowledged(heard):
+                # The meter's own delay is in this too, so the adapter's cannot be longer.
+                delay = max(0, self.last_heard - request.earliest)
+                self._adapter_delay = min(self._adapter_delay, delay)
             if is_answered and is_clean(heard):
                 if not request.hear_all:
                     break
@@ -197,6 +242,10 @@ class Wire:
     def _check_open(self) -> None:
         if self.ended.is_set():
             raise LinkError("connection_lost", name=self.port.name)
+
+    @property
+    def _pause(self) -> float:
+        return max(PAUSE, self._time_of(1))
 
     @property
     def _gap(self) -> float:

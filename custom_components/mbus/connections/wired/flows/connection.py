@@ -4,39 +4,26 @@ from collections.abc import AsyncIterator, Mapping
 from contextlib import asynccontextmanager
 from typing import Any
 
-import voluptuous as vol
-from homeassistant.config_entries import ConfigFlow, ConfigFlowResult, ConfigSubentryData
+from homeassistant.config_entries import (
+    ConfigEntry,
+    ConfigFlow,
+    ConfigFlowResult,
+    ConfigSubentryData,
+)
 from homeassistant.const import CONF_DEVICE
-from homeassistant.data_entry_flow import SectionConfig, section
-from homeassistant.helpers import selector
+from homeassistant.data_entry_flow import AbortFlow
 
-from ....const import CONF_BAUD, CONF_LINK
 from ....links.link import LinkError
-from ....links.port import port_url
+from ....links.port import is_same_port
 from ....links.wired.master import Master
+from ....user_input import InputError
 from ...dashboard_steps import DashboardSteps
+from ...errors import Fault
 from ...flows import Answers, connection_title, show_form, update_connection
 from ..candidates import Candidate
-from ..settings import BAUDS, CONF_ALLOWANCE, DEFAULT_BAUD, master_for
+from ..settings import master_for
+from . import bus_form
 from .finding import FindingSteps
-
-_ADVANCED = "advanced"
-_ADVANCED_FIELDS = {
-    vol.Optional(CONF_BAUD, default=str(DEFAULT_BAUD)): selector.SelectSelector(
-        selector.SelectSelectorConfig(
-            options=[str(baud) for baud in BAUDS], mode=selector.SelectSelectorMode.DROPDOWN
-        )
-    ),
-    vol.Optional(CONF_ALLOWANCE): selector.NumberSelector(
-        selector.NumberSelectorConfig(
-            min=20, max=10_000, unit_of_measurement="ms", mode=selector.NumberSelectorMode.BOX
-        )
-    ),
-}
-_FIELDS = {
-    vol.Required(CONF_DEVICE): selector.SerialPortSelector(),
-    vol.Optional(_ADVANCED): section(vol.Schema(_ADVANCED_FIELDS), SectionConfig(collapsed=True)),
-}
 
 
 class WiredSteps(ConfigFlow, FindingSteps, DashboardSteps):
@@ -49,9 +36,11 @@ class WiredSteps(ConfigFlow, FindingSteps, DashboardSteps):
     async def async_step_wired(self, user_input: Answers | None = None) -> ConfigFlowResult:
         """Ask for the port."""
         if user_input is None:
-            return show_form(self, "wired", _FIELDS, self._bus_data and _answers(self._bus_data))
-        if fault := await self._try_port(user_input):
-            return show_form(self, "wired", _FIELDS, user_input, fault)
+            answers = bus_form.answers_of(self._bus_data) if self._bus_data else {}
+            return self._show_bus("wired", answers, None)
+        answers = bus_form.tidied(user_input)
+        if fault := await self._try_port(answers):
+            return self._show_bus("wired", answers, fault)
         result: ConfigFlowResult = await self.async_step_search()
         return result
 
@@ -61,10 +50,11 @@ class WiredSteps(ConfigFlow, FindingSteps, DashboardSteps):
         """Change the port or its settings. The meters stay."""
         entry = self._get_reconfigure_entry()
         if user_input is None:
-            return show_form(self, "wired_reconfigure", _FIELDS, _answers(entry.data))
-        if fault := await self._try_port(user_input, in_use=entry.data[CONF_DEVICE]):
-            return show_form(self, "wired_reconfigure", _FIELDS, user_input, fault)
-        return update_connection(self, entry, _data(user_input), self._bus_title)
+            return self._show_bus("wired_reconfigure", bus_form.answers_of(entry.data), None)
+        answers = bus_form.tidied(user_input)
+        if fault := await self._try_port(answers, entry):
+            return self._show_bus("wired_reconfigure", answers, fault)
+        return update_connection(self, entry, bus_form.data_of(answers), self._bus_title)
 
     async def async_step_no_meters(self, user_input: Answers | None = None) -> ConfigFlowResult:
         """Keep the bus, and add meters later."""
@@ -85,7 +75,7 @@ class WiredSteps(ConfigFlow, FindingSteps, DashboardSteps):
         data = self._bus_data or {}
 
         def create(meters: list[ConfigSubentryData]) -> ConfigFlowResult:
-            self._async_abort_entries_match({CONF_DEVICE: data[CONF_DEVICE]})
+            self._abort_if_set_up(data[CONF_DEVICE])
             for candidate in picked:
                 candidate.hand_over(self.hass)
             title = self._bus_title(data)
@@ -98,28 +88,22 @@ class WiredSteps(ConfigFlow, FindingSteps, DashboardSteps):
     def _bus_title(self, data: Mapping[str, Any]) -> str:
         return connection_title(self.hass, "wired", data[CONF_DEVICE])
 
-    async def _try_port(self, answers: Answers, in_use: str | None = None) -> LinkError | None:
-        self._bus_data = _data(answers)
-        if self._bus_data[CONF_DEVICE] == in_use:
-            return None
-        self._async_abort_entries_match({CONF_DEVICE: self._bus_data[CONF_DEVICE]})
+    def _show_bus(self, step: str, answers: Answers, fault: Fault | None) -> ConfigFlowResult:
+        return show_form(self, step, bus_form.fields(answers), answers, fault)
+
+    async def _try_port(self, answers: Answers, own: ConfigEntry | None = None) -> Fault | None:
         try:
-            async with self.bus():
-                return None
-        except LinkError as fault:
+            self._bus_data = bus_form.data_of(answers)
+            url = self._bus_data[CONF_DEVICE]
+            if not (own and is_same_port(url, own.data[CONF_DEVICE])):
+                self._abort_if_set_up(url)
+                async with self.bus():
+                    pass
+        except (InputError, LinkError) as fault:
             return fault
+        return None
 
-
-def _data(answers: Answers) -> dict[str, Any]:
-    advanced = answers.get(_ADVANCED, {})
-    return {
-        CONF_LINK: "wired",
-        CONF_DEVICE: port_url(answers[CONF_DEVICE]),
-        CONF_BAUD: int(advanced.get(CONF_BAUD, DEFAULT_BAUD)),
-        CONF_ALLOWANCE: advanced.get(CONF_ALLOWANCE),
-    }
-
-
-def _answers(data: Any) -> Answers:
-    advanced = {CONF_BAUD: str(data[CONF_BAUD]), CONF_ALLOWANCE: data[CONF_ALLOWANCE]}
-    return {CONF_DEVICE: data[CONF_DEVICE], _ADVANCED: advanced}
+    def _abort_if_set_up(self, url: str) -> None:
+        for entry in self._async_current_entries(include_ignore=False):
+            if is_same_port(url, entry.data.get(CONF_DEVICE) or ""):
+                raise AbortFlow("already_configured")

@@ -12,8 +12,9 @@ from homeassistant.helpers import selector
 
 from ....links.link import LinkError
 from ....links.wired import scan
+from ....links.wired.last_resorts import Outcome, find_lone_meter, try_last_resorts
 from ....links.wired.master import Master
-from ....protocol.frames import MAX_PRIMARY
+from ....protocol.frames import ANYONE, MAX_PRIMARY
 from ....readings.names import meter_label, word
 from ....user_input import InputError, parse_id
 from ...flows import Answers, show_form
@@ -22,12 +23,10 @@ from ..candidates import Candidate
 type Scan = Callable[[Master], Awaitable[scan.ScanResult]]
 
 WAYS_TO_FIND = ["search", "scan_primary", "by_hand"]
-# Where a lone meter that knows no secondary addressing nearly always is.
-_FACTORY_ADDRESSES = (0, 1)
 _BY_HAND = {
     vol.Optional("id"): selector.TextSelector(),
     vol.Optional("address"): selector.NumberSelector(
-        selector.NumberSelectorConfig(min=0, max=MAX_PRIMARY, mode=selector.NumberSelectorMode.BOX)
+        selector.NumberSelectorConfig(min=0, max=ANYONE, mode=selector.NumberSelectorMode.BOX)
     ),
 }
 
@@ -39,6 +38,7 @@ class FindingSteps(FlowHandler[Any, Any, Any]):
     other_ways: tuple[str, ...] = ()  # More steps to offer when nothing was found.
 
     _scan: asyncio.Task[scan.ScanResult] | None = None
+    _last_scan = ""
     _result = scan.ScanResult()
     _fault: LinkError | None = None
     _candidates: dict[str, Candidate]
@@ -57,14 +57,16 @@ class FindingSteps(FlowHandler[Any, Any, Any]):
 
     async def async_step_search(self, user_input: Answers | None = None) -> Any:
         """Find meters by their ids."""
+        return self._show_scan(
+            "search", lambda master: scan.search(master, on_progress=self.async_update_progress)
+        )
 
-        async def search(master: Master) -> scan.ScanResult:
-            result = await scan.search(master, on_progress=self.async_update_progress)
-            if result.found or result.noisy or result.clashes:
-                return result
-            return await scan.scan_primary(master, _FACTORY_ADDRESSES)
-
-        return self._show_scan("search", search)
+    async def async_step_last_resorts(self, user_input: Answers | None = None) -> Any:
+        """Go on unasked, because the search has found nobody."""
+        return self._show_scan(
+            "last_resorts",
+            lambda master: try_last_resorts(master, self._result, self.async_update_progress),
+        )
 
     async def async_step_scan_primary(self, user_input: Answers | None = None) -> Any:
         """Try every primary address."""
@@ -126,12 +128,14 @@ class FindingSteps(FlowHandler[Any, Any, Any]):
             return self.async_show_progress(
                 step_id=step, progress_action=step, progress_task=self._scan
             )
-        task, self._scan = self._scan, None
+        task, self._scan, self._last_scan = self._scan, None, step
         try:
             self._result, self._fault = task.result(), None
         except LinkError as fault:
             self._result, self._fault = scan.ScanResult(), fault
         self._candidates = self._new_among(self._result)
+        if step == "search" and not (self._result.found or self._fault):
+            return self.async_show_progress_done(next_step_id="last_resorts")
         return self.async_show_progress_done(
             next_step_id="pick" if self._candidates else "none_found"
         )
@@ -147,27 +151,39 @@ class FindingSteps(FlowHandler[Any, Any, Any]):
         if address is None:
             meter_id = parse_id(typed)
             result = await _run(self.bus(), lambda master: scan.find_by_id(master, meter_id))
-        else:
+        elif address == ANYONE:
+            result = await _run(self.bus(), find_lone_meter)
+        elif address <= MAX_PRIMARY:
             result = await _run(
                 self.bus(), lambda master: scan.scan_primary(master, [int(address)])
             )
+        else:
+            raise InputError("address_reserved")
         if new := self._new_among(result):
             return next(iter(new.values()))
         if result.found:
             raise InputError("not_offered")
-        raise LinkError("clash" if result.clashes or result.noisy else "no_answer")
+        if result.clashes or result.noisy:
+            raise LinkError("clash")
+        raise LinkError("no_readings" if result.mute else "no_answer")
 
     def _remark(self) -> str:
         """What else the last scan showed."""
         result = self._result
+        outcome = result if isinstance(result, Outcome) else Outcome()
         remarks = {
+            "scan_dlms": outcome.is_dlms,
+            "scan_talking": outcome.is_talking and not outcome.is_dlms,
             "scan_interrupted": self._fault is not None,
             "scan_noisy": result.noisy,
             "scan_only_known": bool(result.found) and not self._candidates,
+            "scan_optical": any(one.target.wake_up for one in self._candidates.values()),
+            "scan_by_id_only": self._last_scan == "search" and bool(result.found),
         }
         said = [word(self.hass, key) for key, holds in remarks.items() if holds]
-        if result.clashes:
-            said.append(f"{word(self.hass, 'scan_clashes')} {', '.join(result.clashes)}")
+        for key, places in (("scan_clashes", result.clashes), ("scan_mute", result.mute)):
+            if places:
+                said.append(f"{word(self.hass, key)} {', '.join(places)}")
         return "\n\n".join(said)
 
 

@@ -2,38 +2,25 @@
 
 from contextlib import AbstractAsyncContextManager, nullcontext
 
-import voluptuous as vol
 from homeassistant.config_entries import (
     SOURCE_RECONFIGURE,
     ConfigEntryState,
     SubentryFlowResult,
 )
-from homeassistant.helpers import selector
 
-from ....const import CONF_KEY
 from ....links.wired.master import Master
+from ....meters.product import STANDARD
 from ....readings.names import plain
-from ....user_input import InputError, parse_key
+from ....user_input import InputError
 from ...dashboard_steps import DashboardMeterFlow
-from ...flows import PASSWORD, Answers, show_form
+from ...flows import Answers, show_form
 from ...medium_steps import MediumSteps
 from ..candidates import Candidate
 from ..meter import WiredMeter
-from ..settings import CONF_POLL_INTERVAL, SHORTEST_INTERVAL, target_data
+from ..settings import CONF_POLL_INTERVAL, CONF_RESET, OPTICAL_INTERVAL, target_data
+from . import meter_settings
 from .finding import WAYS_TO_FIND, FindingSteps
 from .sign_on import SignOnForm
-
-_SETTINGS = {
-    vol.Required(CONF_POLL_INTERVAL): selector.NumberSelector(
-        selector.NumberSelectorConfig(
-            min=SHORTEST_INTERVAL,
-            max=7 * 24 * 3600,
-            unit_of_measurement="s",
-            mode=selector.NumberSelectorMode.BOX,
-        )
-    ),
-    vol.Optional(CONF_KEY): PASSWORD,
-}
 
 
 class WiredMeterFlow(DashboardMeterFlow[WiredMeter], MediumSteps[WiredMeter], FindingSteps):
@@ -48,8 +35,7 @@ class WiredMeterFlow(DashboardMeterFlow[WiredMeter], MediumSteps[WiredMeter], Fi
 
     async def async_step_reconfigure(self, user_input: Answers | None = None) -> SubentryFlowResult:
         """Offer what can be changed."""
-        is_loaded = self._get_entry().state is ConfigEntryState.LOADED
-        own_steps = ["sign_on"] if is_loaded and self.meter.offers.sign_on else []
+        own_steps = ["sign_on"] if self._is_loaded and self.meter.offers.sign_on else []
         return self.async_show_menu(
             step_id="reconfigure",
             menu_options=[
@@ -64,18 +50,19 @@ class WiredMeterFlow(DashboardMeterFlow[WiredMeter], MediumSteps[WiredMeter], Fi
         )
 
     async def async_step_settings(self, user_input: Answers | None = None) -> SubentryFlowResult:
-        """The interval, and a key for the few wired meters that encrypt."""
-        subentry = self.subentry
-        if user_input is None:
-            shown = {CONF_POLL_INTERVAL: subentry.data[CONF_POLL_INTERVAL]}
-            return show_form(self, "settings", _SETTINGS, shown)
-        changes: Answers = {CONF_POLL_INTERVAL: int(user_input[CONF_POLL_INTERVAL])}
-        try:
-            if typed := user_input.get(CONF_KEY):
-                changes[CONF_KEY] = parse_key(typed).hex().upper()
-        except InputError as fault:
-            return show_form(self, "settings", _SETTINGS, user_input, fault)
-        return self.async_update_and_abort(self._get_entry(), subentry, data_updates=changes)
+        """How the meter is read."""
+        subentry, fault = self.subentry, None
+        if user_input is not None:
+            try:
+                changes = meter_settings.changes(user_input)
+                return self.async_update_and_abort(
+                    self._get_entry(), subentry, data_updates=changes
+                )
+            except InputError as error:
+                fault = error
+        fields = meter_settings.fields(self.meter.product if self._is_loaded else STANDARD)
+        shown = user_input or meter_settings.shown(subentry.data)
+        return show_form(self, "settings", fields, shown, fault)
 
     async def async_step_sign_on(self, user_input: Answers | None = None) -> SubentryFlowResult:
         """Tell a module its meter's password or key."""
@@ -121,8 +108,15 @@ class WiredMeterFlow(DashboardMeterFlow[WiredMeter], MediumSteps[WiredMeter], Fi
         # Polls may have read the same meter since, and an older start would book that use again.
         if found.unique_id != meter.subentry.unique_id:
             found.hand_over(self.hass)
-        meter.replace(found.unique_id, target_data(found.target))
+        data = target_data(found.target) | {CONF_RESET: None}
+        if found.target.wake_up and not meter.target.wake_up:
+            data[CONF_POLL_INTERVAL] = OPTICAL_INTERVAL
+        meter.replace(found.unique_id, data)
         return self.async_abort(reason="replaced")
+
+    @property
+    def _is_loaded(self) -> bool:
+        return self._get_entry().state is ConfigEntryState.LOADED
 
     def _offer_ways(self, step: str) -> SubentryFlowResult:
         self.picks_one = True
