@@ -14,6 +14,7 @@ from .samples import corpus
 GROUPS = {
     "decode": decoding.measure,
     "find": bus.measure_search,
+    "scattered": bus.measure_scattered,
     "poll": bus.measure_polls,
     "command": commands.measure,
     "crowd": crowd.measure,

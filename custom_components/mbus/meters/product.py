@@ -135,6 +135,7 @@ class Product:
     # On a wire:
     poll_interval: int | None = None
     retry_delay: float = 0
+    readouts: tuple[Command, ...] = ()  # Sent after each readout, and answered with more data.
     changes_id: bool = False  # By itself, so it is looked for when it falls silent.
     # A meter can look like it, so what follows counts only once it has sent its `module_id`.
     is_module: bool = False

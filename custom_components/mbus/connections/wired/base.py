@@ -19,7 +19,7 @@ from ...meters.product import STANDARD, Command, Product
 from ..meter import Meter, key_of
 from .candidates import nameless_id
 from .host_meter import HostMeter
-from .settings import target_data, target_of
+from .settings import reading_target, target_data
 from .waiting import BRIEFLY, within
 
 type Check = Callable[[Telegram], None]  # Raises to keep a command from leaving.
@@ -78,7 +78,7 @@ class WiredBase(Meter, ABC):
     def target(self) -> Target:
         """How to reach it. Until it has answered once, it gets the patience of a scan."""
         delay = self.product.retry_delay if self.last_seen else RETRY_DELAY
-        return target_of(self.subentry.data, delay)
+        return reading_target(self.subentry.data, self.product, delay)
 
     @property
     def offers(self) -> Product:
