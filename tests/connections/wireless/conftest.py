@@ -74,3 +74,9 @@ async def radio(line, home):
     await home.clock.run(3)
     yield Radio(home, stick, dialog.step["result"])
     assert not stick.harm
+
+
+@pytest.fixture
+def own_folder(hass, tmp_path):
+    """Home Assistant's folder is otherwise one that all tests share."""
+    hass.config.config_dir = str(tmp_path)

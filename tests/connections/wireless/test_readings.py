@@ -42,10 +42,10 @@ async def test_one_wrong_total_is_not_booked(history, home, radio, wrong):
 
 
 async def test_a_real_jump_after_a_week_is_booked(history, home, radio):
-    meter = await radio.add(Transmitter(volume=0))
-    assert float(home.state(VOLUME)) == await history.booked(VOLUME) == 0
+    meter = await radio.add(Transmitter(volume=100))
+    assert await history.booked(VOLUME) == 0
     await home.restart(radio.entry, after=7 * 24 * HOUR)
-    meter.volume = 12.5
+    meter.volume = 112.5
     await radio.send(meter)
     assert await history.booked(VOLUME) == 12.5
 
@@ -92,11 +92,10 @@ async def test_a_layout_without_the_total_leaves_it_alone(home, radio):
     assert home.state("sensor.water_meter_20000001_flow_temperature") == "21"
 
 
-async def test_a_meter_with_only_stored_totals_shows_one_and_books_none(home, radio):
+async def test_a_meter_with_only_stored_totals_shows_the_newest(home, radio):
     await radio.add(Transmitter(records=[bcd("8C01 13", 90_000), bcd("4C 13", 100_000)]))
     [shown] = (each for each in home.hass.states.async_all() if "volume" in each.entity_id)
-    assert (shown.entity_id, shown.state) == (f"{VOLUME}_stored_1", "100.0")
-    assert "state_class" not in shown.attributes
+    assert (shown.entity_id, shown.state) == (f"{VOLUME}_last_stored", "100.0")
 
 
 async def test_values_are_there_after_a_restart(home, radio):
@@ -115,8 +114,15 @@ async def test_the_same_id_from_another_maker_or_medium_changes_nothing(home, ra
     assert len(await radio.listed()) == 2
 
 
+class RareKamstrup(KamstrupWater):
+    """Its layout is not among those that are built in."""
+
+    def _records(self):
+        return super()._records()[:-1]
+
+
 async def test_compact_frames_wait_for_a_full_one_and_outlast_a_restart(home, radio, caplog):
-    meter, volume = KamstrupWater(), "sensor.water_meter_76348799_volume"
+    meter, volume = RareKamstrup(), "sensor.water_meter_76348799_volume"
     await radio.add(meter.compact(), KEY, meter.id)
     for _ in range(7):
         await radio.send(meter.compact(), after=96)

@@ -47,7 +47,7 @@ async def test_bad_text_is_refused_with_its_cause(home, entry):
     await home.enable(entry, "sensor.wireless_m_bus_damaged_telegrams")
     await home.clock.run(35)  # Home Assistant reloads it once more.
     assert (await refusal(home, telegram="hello")).translation_key == "not_a_telegram"
-    assert "21 bytes, not 20" in str(await refusal(home, telegram=HEX[:-2]))
+    assert "21 bytes, but it has 20" in str(await refusal(home, telegram=HEX[:-2]))
     await home.until("sensor.wireless_m_bus_damaged_telegrams", "1")
 
 

@@ -18,17 +18,21 @@ def checked_key(typed: str, heard: Heard | None, *, may_be_short: bool = False) 
         return None
     with suppress(InputError):
         half = parse_hex(typed)
-        # The decoder tries a short key only on the telegrams of such meters.
-        if 4 * len(half) == KEY_DIGITS and (may_be_short or _fits(half, heard) is not None):
+        if 4 * len(half) == KEY_DIGITS and (may_be_short or takes_short_key(heard)):
             typed = (2 * half).hex()
     key = parse_key(typed)
-    if _fits(key, heard) is False:
+    if fits(key, heard) is False:
         raise InputError("key_wrong")
     return key.hex().upper()
 
 
-def _fits(key: bytes, heard: Heard | None) -> bool | None:
-    """By the newest telegram that can tell."""
+def takes_short_key(heard: Heard | None) -> bool:
+    """The decoder tries a short key only on the telegrams of such meters."""
+    return fits(bytes(KEY_DIGITS // 4), heard) is not None
+
+
+def fits(key: bytes, heard: Heard | None) -> bool | None:
+    """By the newest telegram that can tell. None if there is none."""
     for arrival in reversed(heard.arrivals if heard else ()):
         try:
             if Decoder().decode(arrival.data, "wireless", key).is_decrypted:

@@ -51,7 +51,8 @@ class SecureReader:
     def read(self, data: bytes, key: bytes | None) -> Telegram:
         """Decode a telegram, or raise `DecodeError`."""
         telegram = self._decoder.decode(data, "wireless", key)
-        if key is None:
+        # A key of zeros vouches for nothing. People give it to meters that have none.
+        if key is None or not (telegram.is_decrypted or any(key)):
             return telegram
         if not telegram.is_decrypted:
             raise NotEncryptedError("the key did not open this telegram")

@@ -25,20 +25,30 @@ class Choice(NamedTuple):
     unique_id: str
     heard: Heard | None = None
     is_lettered: bool = False
+    name: str = ""  # That its owner has given it.
 
     @property
     def may_need_key(self) -> bool:
         """False only if it has been heard, and all of that was readable."""
         return not self.heard or self.heard.preview().needs_key
 
+    @property
+    def numbers(self) -> set[str]:
+        """By which other programs may know it."""
+        return {self.heard.address.id, self.heard.radio_id} if self.heard else {self.unique_id}
+
     def title(self, hass: HomeAssistant) -> str:
         """Such as "Water meter 12345678"."""
+        if self.name:
+            return self.name
         if self.heard:
             return meter_title(hass, self.heard.preview().telegram)
         return unheard_title(hass, self.unique_id)
 
     def label(self, hass: HomeAssistant, key: str | None = None) -> str:
         """Enough to match it with the meter's display."""
+        if self.name:
+            return f"{self.name}: {self._replace(name='').label(hass, key)}"
         if not self.heard:
             return f"{self.title(hass)} · {word(hass, 'not_heard')}"
         telegram, needs_key = self.heard.preview(key)
@@ -51,6 +61,17 @@ def unclaimed(hub: WirelessHub) -> list[Heard]:
     return [heard for heard in hub.heard.values() if not hub.meter_at(heard.address)]
 
 
+def strongest_first(heard: list[Heard]) -> list[Heard]:
+    """By the last signal."""
+    return sorted(heard, key=_signal, reverse=True)
+
+
+def known_numbers(hub: WirelessHub) -> set[str]:
+    """Of all meters that were heard or added."""
+    heard = (Choice(name, each).numbers for name, each in hub.heard.items())
+    return _added_numbers(hub).union(*heard)
+
+
 async def async_labels(
     hass: HomeAssistant, offered: list[Heard], keys: Mapping[str, str | None] = {}
 ) -> dict[str, str]:
@@ -58,7 +79,7 @@ async def async_labels(
     # Where they are too many, those that were heard once are most likely not real.
     offered = sorted(offered, key=lambda heard: (heard.count > 1, _signal(heard)), reverse=True)
     labels = {}
-    for heard in sorted(offered[:MOST_LISTED], key=_signal, reverse=True):
+    for heard in strongest_first(offered[:MOST_LISTED]):
         identity = heard.address.identity
         labels[identity] = Choice(identity, heard).label(hass, keys.get(identity))
         await asyncio.sleep(0)  # Decoding them all at once would hold the event loop.
@@ -79,11 +100,15 @@ def choice_of(hub: WirelessHub, answer: str) -> Choice:
         raise InputError("id_ambiguous", number=name)
     if free:
         return Choice(free[0].address.identity, free[0])
-    if named or any(
-        name in str(each.unique_id).split("-") for each in hub.entry.subentries.values()
-    ):
+    if named or name in _added_numbers(hub):
         raise InputError("already_added", number=named[0].address.id if named else name)
     return Choice(name, is_lettered=bool(lettered))
+
+
+def _added_numbers(hub: WirelessHub) -> set[str]:
+    return {
+        part for each in hub.entry.subentries.values() for part in str(each.unique_id).split("-")
+    }
 
 
 def _signal(heard: Heard) -> float:

@@ -17,9 +17,10 @@ from ..meter import WirelessMeter
 from ..preselection import take_preselected
 from ..settings import CONF_SILENCE_LIMIT
 from ..silence import HOUR
-from .adding import AddSteps
 from .asking_keys import KEY_FIELD
+from .importing import ImportSteps
 from .replacing import ReplaceSteps
+from .taking_over import TakeOverSteps
 
 _REMOVE_KEY = "remove_key"
 _KEY_REMOVAL = {vol.Optional(_REMOVE_KEY, default=False): selector.BooleanSelector()}
@@ -30,18 +31,21 @@ _SILENCE = {
 }
 
 
-class WirelessMeterFlow(AddSteps, ReplaceSteps, MediumSteps[WirelessMeter]):
+class WirelessMeterFlow(ImportSteps, ReplaceSteps, TakeOverSteps, MediumSteps[WirelessMeter]):
     """Adds meters, or changes one."""
 
     async def async_step_user(self, user_input: Answers | None = None) -> SubentryFlowResult:
         """A meter whose Add button was pressed on the live page is chosen already."""
-        return await self.show_list(take_preselected(self.hass))
+        chosen = take_preselected(self.hass)
+        if not chosen and await self.async_has_meter_files():
+            return self.async_show_menu(step_id="user", menu_options=["import_wmbusmeters", "pick"])
+        return await self.show_list(chosen)
 
     async def async_step_reconfigure(self, user_input: Answers | None = None) -> SubentryFlowResult:
         """Offer what can be changed."""
         return self.async_show_menu(
             step_id="reconfigure",
-            menu_options=["settings", "dashboard", *self.medium_options, "replace"],
+            menu_options=["settings", "dashboard", *self.medium_options, "take_over", "replace"],
             description_placeholders={"name": plain(self.meter.subentry.title)},
         )
 
