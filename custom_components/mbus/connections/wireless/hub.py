@@ -20,6 +20,7 @@ from ...protocol.address import Address
 from ..hub import Hub, MBusConfigEntry
 from .heard import Arrival, Heard, HeardMeters
 from .meter import Air, WirelessMeter
+from .old_sensors import OldSensors
 from .receiver_device import ReceiverDevice
 from .settings import receiver_for
 
@@ -85,7 +86,9 @@ class WirelessHub(Hub[Receiver, WirelessMeter]):
         }
 
     def _make_meter(self, subentry: ConfigSubentry) -> WirelessMeter:
-        return WirelessMeter(self.context, self._air, subentry)
+        meter = WirelessMeter(self.context, self._air, subentry)
+        meter.async_add_listener(OldSensors(meter).follow)
+        return meter
 
     def _heard_of(self, subentry: ConfigSubentry) -> Heard | None:
         for heard in self.heard.named(subentry.unique_id):
