@@ -10,7 +10,7 @@ from ..const import DOMAIN
 from ..entity import MBusEntity
 from ..history.booking import Booking, async_costs_followed, book, number_in
 from ..history.bridge import start_of_hour
-from ..history.guard import could_be_use
+from ..history.explanations import could_be_use
 from ..readings.latest import Reading
 from .identity import whereabouts
 

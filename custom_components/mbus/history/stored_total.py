@@ -4,7 +4,8 @@ from collections.abc import Mapping
 from itertools import pairwise
 from typing import Any
 
-from .guard import Jump, Total
+from .guard import Total
+from .memory import Jump
 from .steps import Habit, Point, exact_sum
 
 

@@ -40,12 +40,11 @@ def play(history, home):
         pytest.param([100, 71_234.5, 100.1], [0, 0, 0.1], id="a wild total"),
         pytest.param([100, 71_234.5, 71_234.5, 100.1], [0, 0, 0, 0.1], id="a wild total twice"),
         pytest.param([100, 12, 100.1], [0, 0, 0.1], id="a low total"),
-        pytest.param([100, 105, 100.1, 100.1], [0, 5, 5, 0.1], id="a credible error is undone"),
+        pytest.param([100, 105, 100.1, 100.1], [0, 0, 0.1, 0.1], id="a wrong digit"),
         pytest.param([99_999.998, 0.003, 0.1], [0, 0.005, 0.102], id="a roll-over"),
         pytest.param([99_999.998, 0, 0.1], [0, 0, 0.102], id="a roll-over onto zero"),
-        pytest.param([100, 99.997, 100.01], [0, -0.003, 0.01], id="running back"),
-        pytest.param([5000, 3, 3.1, 3.3], [0, 0, 0, 0.3], id="a register that was reset"),
-        pytest.param([5000, 9000, 9000.1, 9000.2], [0, 0, 0, 0.2], id="a register that was set"),
+        pytest.param([100, 99.997, 100.01], [0, 0, 0.01], id="running back"),
+        pytest.param([5000, 3, 3.1, 3.3], [0, 0, 0, 0], id="a reset is held"),
     ],
 )
 async def test_sums(play, install, readings, sums):
@@ -128,6 +127,20 @@ async def test_another_meter_at_a_known_address_raises_a_repair(play, history, h
     assert not home.issues()
 
 
+async def test_use_counts_from_the_first_answer_of_the_new_meter(play, home, install):
+    old = Meter(primary=5, records=litres(5000))
+    entry, bus = await install(old, address=5)
+    await play(old, litres(5000))
+    bus.meters = [new := Meter("87654321", primary=5, records=litres(3))]
+    await home.until(VOLUME, "unavailable", limit=2000)
+
+    new.records = litres(4.5)
+    await home.restart(entry, after=2 * DAY)
+    await home.clock.until(lambda: "other_meter" in home.issues())
+    await home.repair("other_meter", {})
+    assert await play(new, litres(4.5)) == [1.5]
+
+
 async def test_the_repair_goes_when_the_right_meter_answers_again(home, install):
     right = Meter(primary=5, records=litres(5000))
     _, bus = await install(right, address=5)
@@ -165,7 +178,8 @@ async def test_a_suspect_and_an_offset_survive_a_restart(play, home, install):
     entry, _ = await install(meter)
     await play(meter, litres(5000), litres(3), litres(3.05))
     await home.restart(entry)
-    assert await play(meter, litres(3.1)) == [0.1]
+    assert await play(meter, litres(3.07), litres(3.1)) == [0, 0]
+    await home.repair("unexplained_step", "reset")
     await home.restart(entry)
     assert await play(meter, litres(3.2)) == [0.2]
 
@@ -174,7 +188,9 @@ async def test_a_suspect_and_an_offset_survive_a_restart(play, home, install):
 async def test_an_offset_outlives_its_store_and_its_meter(play, home, install, hass_storage, loss):
     meter = Meter(records=litres(5000))
     entry, _ = await install(meter)
-    assert await play(meter, litres(5000), litres(3), litres(3.05), litres(3.1)) == [0, 0, 0, 0.1]
+    await play(meter, *map(litres, (5000, 3, 3.05, 3.07, 3.1)))
+    await home.repair("unexplained_step", "reset")
+    assert await play(meter, litres(3.1)) == [0.1]
 
     if loss == "store":
         await home.unload(entry)
