@@ -3,7 +3,7 @@
 import shutil
 from contextlib import asynccontextmanager
 
-from playwright.async_api import async_playwright
+from playwright.async_api import async_playwright, expect
 
 from .server import PASSWORD, USERNAME
 
@@ -20,6 +20,7 @@ async def logged_in(url, **options):
             **{"viewport": {"width": 1280, "height": 900}, "locale": "en-GB", **options},
         )
         page.set_default_timeout(TIMEOUT)
+        expect.set_options(timeout=TIMEOUT)
         await page.goto("/")
         await page.locator("input[name=username]").fill(USERNAME)
         await page.locator("input[name=password]").fill(PASSWORD)

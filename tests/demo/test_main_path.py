@@ -7,7 +7,7 @@ import subprocess
 import pytest
 from playwright.async_api import expect
 
-from .browser import TIMEOUT, logged_in
+from .browser import logged_in
 from .checks import check_log, monthly_use
 from .client import POLL_INTERVAL
 from .running import ROOT, running_demo
@@ -60,7 +60,7 @@ async def add_bus(page, url):
     await page.get_by_role("textbox", name="Port").fill(url)
     await page.keyboard.press("Enter")
 
-    await expect(page.get_by_role("checkbox", name=METER)).to_be_checked(timeout=TIMEOUT)
+    await expect(page.get_by_role("checkbox", name=METER)).to_be_checked()
     await page.get_by_role("button", name="Submit").click()
     await page.get_by_text("Import past months").wait_for()
     await page.get_by_role("button", name="Submit").click()
@@ -70,7 +70,7 @@ async def add_bus(page, url):
 async def see_the_power(page):
     await page.get_by_role("link", name="Open the energy dashboard").click()
     badge = page.locator("hui-power-total-badge")
-    await expect(badge).to_contain_text(re.compile(r"[1-9][\d.,]*\sk?W"), timeout=TIMEOUT)
+    await expect(badge).to_contain_text(re.compile(r"[1-9][\d.,]*\sk?W"))
 
 
 async def see_past_months(page, client):
@@ -82,7 +82,7 @@ async def see_past_months(page, client):
     await page.locator("hui-energy-period-selector .date-range").click()
     await page.get_by_text("Last 12 months").click()
     total = page.locator("hui-energy-water-graph-card hui-energy-graph-chip")
-    await expect(total).to_contain_text(re.compile(r"\b(99|10\d)(\.\d+)?\sm³"), timeout=TIMEOUT)
+    await expect(total).to_contain_text(re.compile(r"\b(99|10\d)(\.\d+)?\sm³"))
 
 
 async def check_sources(client):

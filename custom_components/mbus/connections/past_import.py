@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 
-from homeassistant.components.sensor import SensorStateClass
 from homeassistant.const import Platform
 from homeassistant.core import ServiceCall, ServiceResponse, SupportsResponse
 from homeassistant.helpers import entity_registry as er
@@ -12,9 +11,11 @@ from ..history.past_use import Imported, Stand, async_import
 from ..history.recorder import is_recording
 from ..protocol.meaning import Meaning
 from ..protocol.telegram import Telegram
-from ..readings import quantities
 from ..readings.latest import Reading
+from ..readings.media import medium_name
 from ..readings.past import past_totals
+from ..readings.quantities import is_total
+from ..readings.rules import rule
 from .actions import DEVICE, Action, meter_of
 from .errors import refusal
 from .meter import Meter
@@ -22,13 +23,14 @@ from .meter import Meter
 
 def pasts_of(meter: Meter) -> list[tuple[er.RegistryEntry, Reading, list[Stand]]]:
     """Each enabled total that has dated stored values, after its sensor."""
-    found = []
+    found, medium = [], medium_name(meter.medium)
     for key, reading in meter.readings.items():
+        meaning = reading.meaning
         # An allocator's units start again each year, so a stored value is no point on one line.
-        if quantities.state_class(reading.meaning) is not SensorStateClass.TOTAL:
+        if not is_total(meaning) or rule(meaning, medium, meaning.scale).restarts:
             continue
         sensor = meter.registry_entry(Platform.SENSOR, key)
-        if sensor and not sensor.disabled and (stands := _stands(meter.telegrams, reading.meaning)):
+        if sensor and not sensor.disabled and (stands := _stands(meter.telegrams, meaning)):
             found.append((sensor, reading, stands))
     return found
 

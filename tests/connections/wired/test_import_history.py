@@ -9,7 +9,7 @@ from homeassistant.util import dt as dt_util
 from homeassistant.util.unit_system import US_CUSTOMARY_SYSTEM
 from pytest_homeassistant_custom_component.components.recorder.common import do_adhoc_statistics
 
-from tests.simulator.wired import WaterMeter
+from tests.simulator.wired import HeatCostAllocator, WaterMeter
 from tests.simulator.wired.records import bcd, date
 
 TITLE, VOLUME = "Water meter 20000001", "sensor.water_meter_20000001_volume"
@@ -40,8 +40,8 @@ def add(home, plug):
     return add
 
 
-async def import_history(home):
-    device_id = home.device(TITLE).id
+async def import_history(home, title=TITLE):
+    device_id = home.device(title).id
     return (await home.call("mbus.import_history", device_id=device_id, response=True))["imported"]
 
 
@@ -143,6 +143,14 @@ async def test_a_meter_without_dated_values_says_so(history, home, install):
 
     with pytest.raises(ServiceValidationError, match="no earlier readings"):
         await import_history(home)
+
+
+async def test_an_allocator_s_last_year_is_no_start_for_this_one(history, home, install):
+    entry, _ = await install(HeatCostAllocator(units=1500))
+    [subentry] = entry.subentries.values()
+
+    with pytest.raises(ServiceValidationError, match="no earlier readings"):
+        await import_history(home, subentry.title)
 
 
 async def test_it_needs_the_recorder(home, install):

@@ -3,7 +3,7 @@
 from homeassistant.components.energy.data import ENERGY_SOURCE_SCHEMA
 
 from tests.simulator.radio import Transmitter
-from tests.simulator.wired import integer
+from tests.simulator.wired import bcd, date, integer
 
 from .conftest import TITLE, VOLUME
 
@@ -53,3 +53,15 @@ async def test_a_meter_that_turns_out_not_to_fit_gives_up_its_place(energy, home
     await radio.send(Transmitter())
     await home.add_meter(radio.entry, {"meter": "20000001"}, {})
     assert energy.shown() == [SOURCE]
+
+
+async def test_the_past_is_imported_from_whichever_telegram_has_it(energy, home, radio):
+    await add_unheard(home, radio)
+    now = bcd("0C 13", 123_456)
+    await radio.send(Transmitter(records=[now]))
+    assert await energy.use(VOLUME, "day") == []
+
+    meter = Transmitter(records=[now, date("42 6C", 2026, 11, 30), bcd("4C 13", 123_000)])
+    meter.telegram()  # A new access number, as a real meter's next telegram has.
+    await radio.send(meter)
+    assert await energy.use(VOLUME, "day") == [0.456]
