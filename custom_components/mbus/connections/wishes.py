@@ -19,6 +19,7 @@ from ..history.recorder import is_recording
 from .dashboard_source import is_shown, sensor_names, source_of
 from .meter import Meter
 from .past_import import async_import_past, pasts_of
+from .take_over import CONF_TAKE_OVER
 
 _LOGGER = logging.getLogger(__name__)
 
@@ -66,7 +67,8 @@ class Wishes:
         """A scan brings only the first part of a long answer, which may lack export or power."""
         meter = self._meter
         is_partial = len(meter.telegrams) == 1 and meter.telegrams[0].more_follows
-        return meter.is_running and meter.context.is_started and not is_partial
+        has_final_ids = CONF_TAKE_OVER not in meter.subentry.data
+        return meter.is_running and meter.context.is_started and has_final_ids and not is_partial
 
     def _take(self, key: str) -> Any:
         """A wish, which is then stored no longer. None if there is none."""
