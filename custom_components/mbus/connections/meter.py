@@ -53,23 +53,6 @@ TRAFFIC: SignalType[Meter] = SignalType(f"{DOMAIN}_traffic")  # Its `last_traffi
 _MODEL_IDS = {"wired": "M-Bus", "wireless": "wM-Bus", "lorawan": "LoRaWAN"}
 
 
-def free_identity(hass: HomeAssistant, identity: str) -> str:
-    """The base for a new meter's unique ids.
-
-    A meter may be read over two connections, or come back after it was replaced.
-    """
-    taken = {
-        subentry.data[CONF_IDENTITY]
-        for entry in hass.config_entries.async_entries(DOMAIN)
-        for subentry in entry.subentries.values()
-    }
-    free, number = identity, 1
-    while free in taken:
-        number += 1
-        free = f"{identity}+{number}"
-    return free
-
-
 def add_subentry(hass: HomeAssistant, entry: ConfigEntry, meter: ConfigSubentryData) -> None:
     """Add a meter that is not the result of a flow."""
     subentry = ConfigSubentry(
