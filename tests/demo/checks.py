@@ -24,20 +24,29 @@ async def check_dashboard(client):
     if any((found := await client.command("energy/validate"))["energy_sources"]):
         raise DemoError(f"The energy dashboard does not validate: {found}")
     for source in sources:
-        months = await monthly_use(client, source["stat_energy_from"])
+        total = source["stat_energy_from"]
+        months = await monthly_use(client, total)
         if len(months) < 12 or min(months) < 0:
-            raise DemoError(f"The months of {source} are {months}")
+            raise DemoError(f"The months of {total} are {months}")
+        # The recorder goes on from the last of these, and else from zero.
+        sums = await _statistic(client, total, "5minute", "sum")
+        if not sums or sums[-1] < sum(months) - 0.001:
+            raise DemoError(f"The next hour of {total} would fall, to {sums}")
 
 
 async def monthly_use(client, entity_id):
+    return await _statistic(client, entity_id, "month", "change")
+
+
+async def _statistic(client, entity_id, period, column):
     found = await client.command(
         "recorder/statistics_during_period",
         start_time="2000-01-01T00:00:00Z",
         statistic_ids=[entity_id],
-        period="month",
-        types=["change"],
+        period=period,
+        types=[column],
     )
-    return [row["change"] for row in found.get(entity_id, [])]
+    return [row[column] for row in found.get(entity_id, [])]
 
 
 def check_log(log):

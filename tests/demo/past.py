@@ -6,6 +6,8 @@ from datetime import UTC, datetime, timedelta
 HOUR = timedelta(hours=1)
 DAYS = 400
 DAYS_BY_THE_HOUR = 8  # Older days are one row each, since the recorder is slow to take rows.
+# The class of a unit, and how many of it make one kWh or m³ an hour.
+_PACES = {"W": ("power", 1000), "m³/h": ("volume_flow_rate", 1)}
 
 
 def _winter(time):
@@ -64,13 +66,15 @@ async def write_total(client, entity_id, unit, reading, use):
     await _write(client, entity_id, unit, rows, unit_class=unit_class, has_sum=True, mean_type=0)
 
 
-async def write_power(client, entity_id, kilowatts):
-    watts = {hour: 1000 * kilowatts(hour) for hour in _hours(2)}
+async def write_pace(client, entity_id, unit, use):
+    """Power or flow, for the last two days."""
+    unit_class, factor = _PACES[unit]
+    means = {hour: factor * use(hour) for hour in _hours(2)}
     rows = [
         {"start": hour.isoformat(), "mean": each, "min": each, "max": each}
-        for hour, each in watts.items()
+        for hour, each in means.items()
     ]
-    await _write(client, entity_id, "W", rows, unit_class="power", has_sum=False, mean_type=1)
+    await _write(client, entity_id, unit, rows, unit_class=unit_class, has_sum=False, mean_type=1)
 
 
 async def _write(client, entity_id, unit, rows, **kind):

@@ -15,7 +15,12 @@ ROOT = Path(__file__).parents[2]
 
 # Each is an async context manager `(client, folder, home)` that starts its simulators, adds its
 # connection through the config flow, and yields lines to print. `folder` is for its serial ports.
-LINKS = {"wired": wired.show, "wireless": wireless.show, "lorawan": lorawan.show}
+LINKS = {
+    "wired": wired.show,
+    "optical": wired.show_optical,
+    "wireless": wireless.show,
+    "lorawan": lorawan.show,
+}
 
 
 @dataclass(frozen=True)

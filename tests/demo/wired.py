@@ -1,10 +1,19 @@
-"""A bus that is already set up, and a second one for the visitor to add."""
+"""A bus and an optical head that are already set up, and a second bus for the visitor to add."""
 
 from contextlib import asynccontextmanager
 from datetime import UTC, datetime, timedelta
 
 from tests.simulator.lines import PtyLine, TcpLine
-from tests.simulator.wired import Z6, Bus, HeatMeter, WaterMeter, bcd, date, rising
+from tests.simulator.wired import (
+    Z6,
+    Bus,
+    HeatMeter,
+    OpticalHeatMeter,
+    WaterMeter,
+    bcd,
+    date,
+    rising,
+)
 
 from . import past
 from .household import AbbMeter, Household, MainsMeter, total
@@ -12,6 +21,7 @@ from .household import AbbMeter, Household, MainsMeter, total
 SPARE_BUS = "A second bus, to add yourself as a wired connection: "
 MAINS = "sensor.electricity_meter_28034063"
 GAS, WATER = "sensor.gas_meter_12345678_volume", "sensor.water_meter_61480001_volume"
+FLOW = "sensor.water_meter_61480001_flow_rate"
 STORED_MONTHS = 12
 MONTHLY_WATER = 9  # m³
 
@@ -50,14 +60,15 @@ async def show(client, folder, home):
     gas, water = 7654.321, 412.345
     await past.write_total(client, f"{MAINS}_energy_import", "kWh", total(home.bought), past.bought)
     await past.write_total(client, f"{MAINS}_energy_export", "kWh", total(home.sold), past.sold)
-    await past.write_power(client, f"{MAINS}_power", past.net)
+    await past.write_pace(client, f"{MAINS}_power", "W", past.net)
     await past.write_total(client, GAS, "m³", gas, past.gas)
     await past.write_total(client, WATER, "m³", water, past.water)
+    await past.write_pace(client, FLOW, "m³/h", past.water)
     meters = [
         MainsMeter(home, "28034063", "00696853"),
         AbbMeter(home, "00412870"),
         Z6(volume=rising(gas, 0.6)),
-        WaterMeter("61480001", "KAM", volume=rising(water, 0.25)),
+        WaterMeter("61480001", "KAM", volume=rising(water, 0.06), flow=0.06),
     ]
     async with PtyLine(folder / "ttyBUS") as line, spare_bus() as spare:
         with Bus(line, meters):
@@ -68,3 +79,13 @@ async def show(client, folder, home):
             for pattern in (f"{MAINS}_power", "sensor.*00412870_power", GAS, WATER):
                 await client.wait_for_entity(pattern)
             yield [SPARE_BUS + spare]
+
+
+@asynccontextmanager
+async def show_optical(client, folder, home):
+    meter = OpticalHeatMeter("66204817", maker="LUG", energy=rising(23_456, 4.2))
+    async with PtyLine(folder / "ttyOPTICAL") as line:
+        with Bus(line, [meter]):
+            await client.add_connection("wired", {"device": line.url}, {})
+            await client.wait_for_entity("sensor.heat_meter_66204817_energy")
+            yield ["Heat meter 66204817 is behind an optical head. Read now wakes it."]

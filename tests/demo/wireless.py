@@ -50,7 +50,7 @@ async def transmit(stick, meters):
 @asynccontextmanager
 async def show(client, folder, home):
     await past.write_total(client, PRODUCED, "kWh", home.produced / 1000, past.solar)
-    await past.write_power(client, SOLAR_POWER, past.solar)
+    await past.write_pace(client, SOLAR_POWER, "W", past.solar)
     async with PtyLine(folder / "ttyRADIO") as line:
         air = asyncio.create_task(transmit(Im871a(line), meters_in_reach(home)))
         try:

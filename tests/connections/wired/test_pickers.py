@@ -43,6 +43,7 @@ async def test_each_picker_leaves_out_what_would_be_refused(home, install):
     await home.add_meter(radio, {"meter": "28035120"})
 
     assert offered(home, "set_primary_address") == {MODULE, GAS, ROOM}
+    assert offered(home, "decode") == {MODULE, GAS, ROOM, BY_RADIO}
     assert offered(home, "display_text") == {MODULE}
     assert offered(home, "service_mode") == {GAS}
     assert offered(home, "shift_module_clock") == set()
