@@ -10,7 +10,9 @@ decode:
       selector:
         device:
           filter:
-            integration: mbus
+            - { integration: mbus, model_id: M-Bus }
+            - { integration: mbus, model_id: wM-Bus }
+            - { integration: mbus, model_id: LoRaWAN }
     link:
       selector:
         select:
