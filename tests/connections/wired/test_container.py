@@ -3,6 +3,7 @@
 import pytest
 
 from custom_components.mbus.decoder import Decoder
+from custom_components.mbus.protocol.errors import WrongKeyError
 from tests.simulator.radio import KEY, Transmitter
 from tests.simulator.wired import Meter, bcd, integer
 
@@ -11,12 +12,12 @@ from .commands.helpers import VOLUME, WATER
 READ_NOW = "button.water_meter_20000001_read_now"
 
 
-def converter(radio, order=1, id="20000001"):
+def converter(radio, order=1):
     def container():
         telegram = radio.telegram()
         return bytes([0x0D, 0xFD, 0x3B, len(telegram)]) + telegram[::order]
 
-    return Meter(id, records=[bcd("0C 78", 62000001), integer("02 75", 3), container])
+    return Meter("20000001", records=[bcd("0C 78", 62000001), integer("02 75", 3), container])
 
 
 def decode(meter, key=None):
@@ -49,10 +50,16 @@ async def test_the_meter_s_key_opens_it(home, install):
     assert (home.state(VOLUME), home.issues()) == ("123.457", {})
 
 
-async def test_telegrams_of_two_meters_are_never_mixed(home, install):
+async def test_without_the_key_the_converter_s_own_records_remain():
+    meter = converter(Transmitter(key=KEY))
+    assert decode(meter).value("serial_number") == "62000001"
+    with pytest.raises(WrongKeyError):
+        decode(meter, bytes(range(1, 17))[::-1])
+
+
+async def test_another_meter_s_telegram_is_not_taken(home, install):
     radio = Transmitter()
-    await install(converter(radio, id="62000001"))
-    assert home.state(VOLUME) == "123.456"
+    await install(converter(radio))
     radio.id, radio.volume = "20000002", 123.457
-    await home.until(VOLUME, "unavailable", limit=2000)
-    assert list(home.issues()) == ["other_meter"]
+    await home.call("button.press", entity_id=READ_NOW)
+    assert home.state(VOLUME) == "123.456"

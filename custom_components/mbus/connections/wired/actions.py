@@ -1,6 +1,7 @@
 """Commands to wired meters: the standard's, and those that products declare."""
 
 from collections.abc import Awaitable, Callable, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -8,10 +9,12 @@ import voluptuous as vol
 from homeassistant.core import ServiceCall, ServiceResponse, SupportsResponse
 from homeassistant.helpers import config_validation as cv
 
+from ...decoder import DecodeError
 from ...links.link import LinkError
 from ...meters import PRODUCTS, standard_commands
 from ...meters.product import Order
 from ...protocol.frames import ANYONE, parse_long_frame
+from ...readings.secrets import holds_secret
 from ...user_input import parse_hex, parse_id
 from ..actions import CONFIRM, DEVICE, Action, meter_of
 from ..errors import refusal
@@ -88,13 +91,21 @@ async def _request_alarm(meter: WiredMeter, values: Values) -> ServiceResponse:
     return {"alarm": True, "ci": ci, "data": data.hex().upper()}
 
 
-async def _send_user_data(meter: WiredMeter, values: Values) -> None:
+async def _send_user_data(meter: WiredMeter, values: Values) -> ServiceResponse:
     if not isinstance(values["data"], str):  # YAML has made a number of it, and lost digits.
         raise refusal("hex_not_text")
     data = parse_hex(values["data"]) if values["data"].strip() else b""
     command = standard_commands.user_data(values["ci"], data)
     # It may set anything.
-    await meter.send(command, lambda _: meter.controls.forget(*meter.controls.choices))
+    frame = await meter.send(command, lambda _: meter.controls.forget(*meter.controls.choices))
+    telegram = None
+    with suppress(DecodeError):
+        telegram = meter.decode([frame]) if frame else None
+    # A response is stored with a script's trace.
+    if not frame or holds_secret(frame, telegram):
+        return {"frame": None, "telegram": None, "withheld": bool(frame)}
+    decoded = telegram.as_dict() if telegram else None
+    return {"frame": frame.hex().upper(), "telegram": decoded, "withheld": False}
 
 
 async def _factory_reset(meter: WiredMeter, values: Values) -> None:
@@ -152,7 +163,12 @@ ACTIONS = (
         only_reads=True,
         response=SupportsResponse.ONLY,
     ),
-    _action("send_user_data", _send_user_data, {**_USER_DATA, **CONFIRM}),
+    _action(
+        "send_user_data",
+        _send_user_data,
+        {**_USER_DATA, **CONFIRM},
+        response=SupportsResponse.OPTIONAL,
+    ),
     _action("factory_reset", _factory_reset, CONFIRM),
     _action("service_mode", _service_mode, CONFIRM),
     *map(_order_action, _ORDERS.values()),

@@ -25,8 +25,8 @@ class NoReading:
         self._since = 0.0
 
     def note(self, telegram: Telegram) -> None:
-        """A module that cannot reach its meter says so itself."""
-        if gives_reading(telegram) or telegram.flags.get(UNREACHABLE):
+        """A missing key, and a module that cannot reach its meter, have messages of their own."""
+        if gives_reading(telegram) or telegram.is_locked or telegram.flags.get(UNREACHABLE):
             self._count = 0
             self._meter.issues.clear(_REPAIR)
         else:
