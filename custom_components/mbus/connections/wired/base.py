@@ -128,19 +128,20 @@ class WiredBase(Meter, ABC):
 
         return refuse_replacement
 
-    async def send(self, command: Command, check: Check = lambda _: None) -> None:
+    async def send(self, command: Command, check: Check = lambda _: None) -> bytes | None:
         """Send a command now or never, and only if this very meter is the one that listens.
 
         It is read first. `check` is called when that shows, just before the command leaves.
+        Gives the frame that answers it, if it is not only acknowledged.
         """
         refuse_replacement = self.pin()
         async with within(BRIEFLY):
             await self.gate.settled()
-        await self.transmit(command, check, refuse_replacement)
+        return await self.transmit(command, check, refuse_replacement)
 
     async def transmit(
         self, command: Command, check: Check, refuse_replacement: Callable[[], None]
-    ) -> None:
+    ) -> bytes | None:
         """The part of `send` that does not wait for a move to end."""
         moves = self.gate.moves
 

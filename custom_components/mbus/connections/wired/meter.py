@@ -124,7 +124,10 @@ class WiredMeter(WiredBase):
             if isinstance(error, MissingKeyError | WrongKeyError):
                 self.issues.report(_KEY_NEEDED)
             raise
-        self.issues.clear(_KEY_NEEDED)
+        if telegram.is_locked:
+            self.issues.report(_KEY_NEEDED)
+        else:
+            self.issues.clear(_KEY_NEEDED)
         self.tracker.note_answer(telegram)
         hides_meter = self.hides_meter(telegram)
         if hides_meter and telegram.more_follows and not first_only:
