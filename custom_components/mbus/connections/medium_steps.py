@@ -61,7 +61,7 @@ class MediumSteps[M: Meter](MeterFlow[M]):
     async def async_step_pulses(self, user_input: Answers | None = None) -> SubentryFlowResult:
         """Ask which counter, if there are several."""
         options = [
-            selector.SelectOptionDict(value=key, label=self._label(reading))
+            selector.SelectOptionDict(value=key, label=self._counter_label(reading))
             for key, reading in self._counters().items()
         ]
         if user_input is None and len(options) != 1:
@@ -102,7 +102,7 @@ class MediumSteps[M: Meter](MeterFlow[M]):
         is_first = counter is not None and not counter.meaning.subunit
         return is_first and only_counts(each.meaning for each in self.meter.readings.values())
 
-    def _label(self, reading: Reading) -> str:
+    def _counter_label(self, reading: Reading) -> str:
         sensor = self.meter.registry_entry(Platform.SENSOR, reading.meaning.key)
         name = sensor and (sensor.name or sensor.original_name)
         parts = (name, reading.value, reading.meaning.unit)
