@@ -15,6 +15,7 @@ from ...meters.product import Command
 from .base import WiredBase
 from .candidates import Candidate
 from .settings import target_data, target_of
+from .waiting import IN_A_QUEUE, turn
 
 
 @dataclass(frozen=True)
@@ -62,7 +63,7 @@ class AddressTracker:
         Gives the function that makes the move.
         """
         meter, refuse_replacement = self._meter, self._meter.pin()
-        async with self._bus_lock:
+        async with turn(self._bus_lock, IN_A_QUEUE):
             if meter.stranger or self.expected:
                 await self._read_now()
             with meter.gate.closed():
