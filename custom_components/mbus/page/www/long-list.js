@@ -28,7 +28,7 @@ export class LongList extends HTMLElement {
 
   /** Whether somebody is aiming at a row, which must then not move away. */
   get isHeld() {
-    return performance.now() - this.#touched < HOLD_AFTER_TOUCH;
+    return performance.now() - this.#touched < HOLD_AFTER_TOUCH || this.matches(":has(:focus-visible)");
   }
 
   show(items = this.#items) {
