@@ -3,7 +3,7 @@
 import pytest
 
 from tests.connections.lorawan.scheduled import EUI, STATISTIC, daily
-from tests.connections.lorawan.site import CELLAR_TITLE, ENERGY
+from tests.connections.lorawan.site import CELLAR, CELLAR_TITLE, ENERGY
 from tests.simulator.lorawan import CMi4110, CMi4130
 
 
@@ -39,3 +39,17 @@ async def test_one_that_is_added_by_hand(energy, home, scheduled, is_later):
     await meter.recorded()
     await home.clock.run(1)
     assert energy.shown() == [source]
+
+
+async def test_a_meter_that_is_said_to_count_water_does_not_bring_its_energy(
+    energy, home, scheduled
+):
+    meter = await scheduled(add_automatically=False)
+    await meter.send("13:10")
+    await home.add_meter(meter.site.entry, {"dev_eui": EUI}, {"show": []})
+    await home.reconfigure_meter(meter.site.entry, CELLAR_TITLE, "medium", {"medium": "water"})
+    await meter.send("14:10")
+    await home.reconfigure_meter(meter.site.entry, *meter.site.titles, "dashboard", {})
+    await home.clock.run(1)
+    [source] = energy.shown()
+    assert (source["type"], source["stat_energy_from"]) == ("water", f"sensor.{CELLAR}_volume")

@@ -177,8 +177,9 @@ async def test_a_format_with_only_the_midnight_total(scheduled, is_valid):
         for hour in (6, 12, 18):  # Repeats must not bear out the wrong 9000.
             clock = f"{'04' if is_valid else '34'}6D 00 {0x20 | hour + 1:02X} {0x40 | day:02X} 3C"
             await meter.send(f"12-0{day} {hour:02}:10", payload=daily(energy, clock))
+        if day == 3:
+            assert meter.home.state(f"{ENERGY}_last_stored") == "5240"
     assert await meter.rows() == {"22": 0, "12-02 22": 240, "12-04 22": 480}
-    assert meter.home.state(f"{ENERGY}_last_stored") == "5720"
 
 
 @pytest.mark.parametrize("first_byte", [0x03, 0x04, 0x4A])

@@ -99,13 +99,13 @@ class LorawanMeterFlow(DashboardMeterFlow[LorawanMeter], MediumSteps[LorawanMete
         lost = other.subentry if other and other is not meter else None
         if user_input is None or (lost and self._shown_step != "take_over"):
             self._shown_step = "take_over" if lost else "confirm_replace"
-            old, new = f"{meter.subentry.title} · {meter.dev_eui}", self._label(dev_eui)
+            old, new = f"{meter.subentry.title} · {meter.dev_eui}", self._module_label(dev_eui)
             names = {
                 "old": plain(old),
                 "new": plain(new),
                 "other": plain(lost.title if lost else ""),
             }
-            return show_form(self, self._shown_step, {}, **names)
+            return show_form(self, self._shown_step, {}, None, None, **names)
         if lost:
             self.hass.config_entries.async_remove_subentry(entry, lost.subentry_id)
         if other is not meter and meter_id and meter_id == meter.meter_id:
@@ -130,13 +130,13 @@ class LorawanMeterFlow(DashboardMeterFlow[LorawanMeter], MediumSteps[LorawanMete
     def _heard(self) -> dict[str, str]:
         """The modules that are not added: those heard, then those that the server only lists."""
         hub = self.hub
-        labels = {dev_eui: self._label(dev_eui) for dev_eui in reversed(hub.heard)}
+        labels = {dev_eui: self._module_label(dev_eui) for dev_eui in reversed(hub.heard)}
         for dev_eui, name in hub.link.devices.items():
             if is_elvaco(dev_eui) and dev_eui not in hub.by_eui:
                 labels.setdefault(dev_eui, f"{name} · {dev_eui}")
         return labels
 
-    def _label(self, dev_eui: str) -> str:
+    def _module_label(self, dev_eui: str) -> str:
         """With the meter that was last heard behind that module."""
         heard, meter = self.hub.heard.get(dev_eui), self.hub.by_eui.get(dev_eui)
         arrival = heard.arrival if heard else meter.latest if meter else None
