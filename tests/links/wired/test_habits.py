@@ -92,6 +92,13 @@ async def test_an_id_with_f_among_others(connect, clock, odd):
     assert ids(await clock.finish(search(master))) == numbers
 
 
+async def test_an_id_with_f_beside_two_of_its_batch(connect, clock):
+    numbers = ["12345601", "12345612", "1234562F"]
+    meters = (WaterMeter(id, reply_delay=0.02 + n / 100) for n, id in enumerate(numbers))
+    master, _ = await connect(*meters)
+    assert ids(await clock.finish(search(master))) == numbers
+
+
 @pytest.mark.parametrize("parts", [2, 4])
 async def test_telegrams_that_share_one_layout(connect, clock, parts):
     master, _ = await connect(Meter(telegrams=[[integer("01 13", n)] for n in range(parts)]))

@@ -124,19 +124,14 @@ class Dialogue:
         if self._target.wake_up:
             await self._greet()
             return await self._probe_by_reading(0)
-        greeting, mask = self._greeting, self._target.secondary
-        heard = await greeting.call(hear_all=read, is_probe=True)
-        if greeting.noise(heard) and not greeting.is_one(heard):
-            # Overlapping E5 come again, and noise does not.
-            heard = await greeting.call(hear_all=read, is_probe=True)
-        crowd = greeting.crowd(heard)
+        crowd, mask = await self._greeting.count(hear_all=read), self._target.secondary
         if crowd > 1 and mask and ANY_DIGIT in mask.id:
             return Probe(2)
         return await self._probe_by_reading(1) if crowd and read else Probe(min(crowd, 2))
 
     async def count(self) -> int:
         """About how many meters are at an address. None of them is read."""
-        return self._greeting.crowd(await self._greeting.call(hear_all=True, is_probe=True))
+        return await self._greeting.count(hear_all=True)
 
     async def _probe_by_reading(self, at_least: int) -> Probe:
         heard = await self._request_first(hear_all=True)

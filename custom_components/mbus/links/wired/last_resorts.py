@@ -1,7 +1,7 @@
 """What is tried when a search by id finds nobody, so that "no meter" is the truth."""
 
 import re
-from collections.abc import Awaitable, Callable
+from collections.abc import Awaitable, Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 
@@ -37,22 +37,21 @@ async def try_last_resorts(
     master: Master, searched: ScanResult, on_progress: Callable[[float], None]
 ) -> Outcome:
     """Go on from a search that found nobody. Stops at the first way that gets any answer."""
-    ways = [partial(scan_primary, master, _FACTORY_ADDRESSES), *_ways_to_lone_meter(master)]
-    if not is_plain_gateway(master.url):
-        ways += [partial(_at_baud, master, baud) for baud in _USUAL_BAUDS if baud != master.baud]
-    steps = len(ways) + 2
     result = searched
     if not _is_answer(result):
-        result = await _first_answer(ways, lambda done: on_progress(done / steps))
-    outcome = Outcome(**vars(result))
-    heard = b""
-    for second in range(0 if result.found else _LISTEN_SECONDS):
-        on_progress((len(ways) + 2 * second / _LISTEN_SECONDS) / steps)
-        heard += await master.overhear(1)  # In short turns, so that no command waits.
-        if _DLMS.search(heard):
-            return Outcome(is_talking=True, is_dlms=True)  # It was all that seemed to answer.
-    outcome.is_talking = len(heard) > 2 * SHORTEST_LONG_FRAME
-    return outcome
+        ways = [partial(scan_primary, master, _FACTORY_ADDRESSES), *_ways_to_lone_meter(master)]
+        result = await _first_answer(ways, lambda share: on_progress(0.4 * share))
+    if result.found:
+        return Outcome(**vars(result))
+    # This comes before the other rates: at 300 baud, every probe would run into a push.
+    heard = await _overhear(master, lambda share: on_progress(0.4 + 0.2 * share))
+    if _DLMS.search(heard):
+        return Outcome(is_talking=True, is_dlms=True)  # It was all that seemed to answer.
+    is_talking = len(heard) > 2 * SHORTEST_LONG_FRAME
+    if not (is_talking or _is_answer(result) or is_plain_gateway(master.url)):
+        ways = [partial(_at_baud, master, baud) for baud in _USUAL_BAUDS if baud != master.baud]
+        result = await _first_answer(ways, lambda share: on_progress(0.6 + 0.4 * share))
+    return Outcome(**vars(result), is_talking=is_talking)
 
 
 async def find_lone_meter(master: Master) -> ScanResult:
@@ -68,9 +67,9 @@ def _ways_to_lone_meter(master: Master) -> list[_Way]:
     ]
 
 
-async def _first_answer(ways: list[_Way], on_done: Callable[[int], None]) -> ScanResult:
+async def _first_answer(ways: Sequence[_Way], on_progress: Callable[[float], None]) -> ScanResult:
     for done, way in enumerate(ways):
-        on_done(done)
+        on_progress(done / len(ways))
         try:
             if _is_answer(result := await way()):
                 return result
@@ -78,6 +77,14 @@ async def _first_answer(ways: list[_Way], on_done: Callable[[int], None]) -> Sca
             if error.cause != "baud_refused":
                 raise
     return ScanResult()
+
+
+async def _overhear(master: Master, on_progress: Callable[[float], None]) -> bytes:
+    heard = b""
+    for second in range(_LISTEN_SECONDS):
+        on_progress(second / _LISTEN_SECONDS)
+        heard += await master.overhear(1)  # In short turns, so that no command waits.
+    return heard
 
 
 async def _wake(master: Master, wake_up: str) -> ScanResult:

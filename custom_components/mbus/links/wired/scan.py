@@ -64,11 +64,7 @@ async def search(
     # Patience with every probe would treble the time, so it is spent only on who needs it.
     z6_masks = [mask._replace(version=version) for version in _Z6_VERSIONS]
     with suppress(_FaultyLineError):
-        await _together(
-            scan.explore([mask], _Span(0, 0.9), TRIES, 1),
-            scan.explore(z6_masks, _Span(0, 0), TRIES, TRIES),
-        )
-        await scan.cross_check(mask, _Span(0.9, 1))
+        await _together(scan.explore_all(mask), scan.explore(z6_masks, _Span(0, 0), TRIES, TRIES))
     return scan.finish()
 
 
@@ -107,7 +103,7 @@ async def scan_primary(
     return result
 
 
-async def _together(*parts: Coroutine[None, None, int]) -> None:
+async def _together(*parts: Coroutine[None, None, object]) -> None:
     """One part's pauses are spent on the other. The first error ends both."""
     tasks = [asyncio.create_task(part) for part in parts]
     try:
@@ -157,10 +153,19 @@ class _Scan:
         mute = self._mute - {address.id for address in self.found}
         return ScanResult(found, sorted(self._clashes), mute=sorted(mute))
 
-    async def cross_check(self, mask: Address, span: _Span) -> None:
+    async def explore_all(self, mask: Address) -> None:
+        """Find the meters under the widest mask."""
+        span = _Span(0, 0.9)
+        if (crowd := await self._master.count(self._target(mask))) > 1:
+            await self._split(mask, 2, span, 1, 0)
+        else:
+            await self.explore([mask], span, TRIES, 1)
+        # Only beside two others can a meter go unnoticed.
+        if max(crowd, len(self.found)) > 2:
+            await self._cross_check(mask, _Span(span.end, 1))
+
+    async def _cross_check(self, mask: Address, span: _Span) -> None:
         """Count the meters by another digit: no mask singles out the digit F."""
-        if len(self.found) < 2 or await self._master.count(self._target(mask)) <= 2:
-            return
         masks = max(
             (_narrower(mask, step) for step in reversed(range(1, _ID_LENGTH))), key=self._spread
         )
