@@ -14,7 +14,7 @@ from homeassistant.helpers.recorder import get_instance
 from homeassistant.setup import async_setup_component
 from homeassistant.util import dt as dt_util
 
-from custom_components.mbus.history import dashboard, past_use, recorder
+from custom_components.mbus.history import dashboard, inheritance, past_use, recorder
 from custom_components.mbus.history.booking import Booking, book
 from custom_components.mbus.history.bridge import start_of_hour
 from custom_components.mbus.history.cost import CostStatistic, Span
@@ -90,9 +90,20 @@ async def test_a_skipped_step_is_neither_use_nor_cost(hass, sensor):
 
 
 async def test_a_sum_goes_on_from_an_imported_past(hass, sensor):
-    await past_use.async_import(hass, SENSOR, [past_use.Stand(hours_ago(9), 60)], 100, "kWh")
+    await past_use.async_import(hass, sensor, [past_use.Stand(hours_ago(9), 60)], 100, "kWh")
     await show(hass, 103)
     assert (await sums(hass, SENSOR, "5minute"))[-1] == 43
+
+
+async def test_a_sum_goes_on_from_another_programs_cycle(hass, sensor):
+    row = {"start": hours_ago(3), "state": 90, "sum": 5, "last_reset": hours_ago(50)}
+    metadata = recorder.new_metadata(SENSOR, "kWh")
+    for table in recorder.TABLES.values():
+        get_instance(hass).async_import_statistics(metadata, [row], table)
+    old = await inheritance.Statistic.async_read(hass, SENSOR, "kWh")
+    await old.async_hand_over(hass, None, "kWh", None)
+    await show(hass, 100)
+    assert (await sums(hass, SENSOR, "5minute"))[-1] == 15
 
 
 async def test_a_cost_follows_a_recorded_price_and_can_be_taken_back(hass):
