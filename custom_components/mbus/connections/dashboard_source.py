@@ -58,13 +58,14 @@ def source_of(meter: Meter) -> Source | None:
     if not (total := sensor(main.total, total_class)):
         return None
     is_two_way = kind is Kind.ELECTRICITY
+    if kind is Kind.HEAT and meter.recommended_statistic:  # It counts energy, whatever the medium.
+        return Source(kind, meter.recommended_statistic, cost=meter.cost_statistic)
     return Source(
         kind,
-        meter.recommended_statistic or total,
+        total,
         export=sensor(main.export, total_class) if is_two_way else None,
         live=sensor(main.live, live_class),
         live_export=sensor(main.live_export, live_class) if is_two_way else None,
-        cost=meter.cost_statistic,
     )
 
 
