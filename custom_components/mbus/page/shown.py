@@ -20,8 +20,9 @@ _BITS_OF_A_BROWSER = 53  # It would round a longer number.
 
 def device_of(meter: Meter) -> dict[str, str] | None:
     """Its device's id, and the name that the owner knows it by."""
-    device = meter.device
-    return device and {"id": device.id, "name": device.name_by_user or meter.subentry.title}
+    if not (device := meter.device):
+        return None
+    return {"id": device.id, "name": device.name_by_user or meter.subentry.title}
 
 
 def shown_total(telegram: Telegram) -> dict[str, Any] | None:
