@@ -138,10 +138,10 @@ async def test_a_name_keeps_its_joined_emoji(home):
     assert meter.name == name
 
 
-async def test_the_number_of_files_is_limited(home, radio):
+async def test_the_number_of_meters_is_limited(home, radio):
     file_meters(home, *(f"id={number}" for number in range(1, 503)))
     dialog = await home.add_meter(radio.entry, IMPORT)
     assert len(dialog.labels("meter")) == 500
     assert left_out(dialog) == [
-        "- meter-0501 …: this and the following files are more than can be read"
+        "- meter-0501: it and all after it are more than can be added at once"
     ]

@@ -63,6 +63,13 @@ async def test_a_flood_of_ids_is_bounded_and_pushes_out_no_real_meter(home, radi
     assert not [label for label in labels if gone.id in label]
 
 
+async def test_a_chosen_meter_has_its_label_also_in_a_crowd(home, radio):
+    await radio.send(Transmitter(), rssi=-99)
+    await radio.send(*neighbours(1000))
+    dialog = await home.add_meter(radio.entry, {"meter": ["ABC-20000001-07"], "refresh": True})
+    assert dialog.labels("meter")[-1].startswith(TITLE)
+
+
 @pytest.mark.parametrize(("typed", "id"), [("3593578", "03593578"), ("211e42af", "211E42AF")])
 async def test_a_typed_id_is_bound_when_it_is_first_heard(home, radio, typed, id):
     dialog = await home.add_meter(radio.entry, {"meter": typed})

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections import defaultdict
+from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
@@ -10,10 +11,9 @@ from ...user_input import InputError, parse_id
 from .saved_text import saved_text
 
 FOLDER = "wmbusmeters/etc/wmbusmeters.d"  # In Home Assistant's own.
-MOST_FILES = 500
+MOST_METERS = 500
 LARGEST_FILE = 64 * 1024
 LONGEST_NAME = 100
-MOST_IDS = 100  # In one file.
 
 _SETTING = re.compile(r"\s*(\w+)\s*=(.*)")
 _QUOTES = "\"'\u2018\u2019\u201c\u201d\u201e"
@@ -52,9 +52,9 @@ def meter_files(folder: Path) -> list[Path]:
 
 def read_meter_files(folder: Path) -> list[FiledMeter | LeftOut]:
     """All that the files name, in their order."""
-    files = meter_files(folder)
-    found = [each for path in files[:MOST_FILES] for each in _read(path)]
-    return found + [LeftOut(f"{path.name} …", "too_many") for path in files[MOST_FILES:][:1]]
+    found = (each for path in meter_files(folder) for each in _read(path))
+    taken, beyond = list(islice(found, MOST_METERS)), next(found, None)
+    return [*taken, LeftOut(beyond.place, "too_many")] if beyond else taken
 
 
 def _read(path: Path) -> list[FiledMeter | LeftOut]:
@@ -75,8 +75,8 @@ def _read(path: Path) -> list[FiledMeter | LeftOut]:
     addresses = [each.strip() for each in min(settings["id"], default="").split(",")]
     # With "!", a meter is excepted from a pattern.
     addresses = [each for each in addresses if each and not each.startswith("!")]
-    if not 0 < len(addresses) <= MOST_IDS:
-        return [LeftOut(place, "too_large" if addresses else "no_id")]
+    if not addresses:
+        return [LeftOut(place, "no_id")]
     key = min(settings["key"], default="")
     if len(addresses) == 1:
         return [_meter(place, name, addresses[0], key)]

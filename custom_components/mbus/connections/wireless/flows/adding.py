@@ -76,8 +76,10 @@ class AddSteps(KeySteps, DashboardMeterFlow[WirelessMeter]):
         """The form of the step `pick`."""
         labels = await async_labels(self.hass, unclaimed(self.hub), self.keys)
         count = str(len(labels))
-        unheard = sorted(self.keys.keys() - self.hub.heard.keys())  # From a file.
-        labels |= {number: Choice(number).label(self.hass) for number in unheard}
+        # A file's meters may not have been heard, and in a crowd the chosen may not be listed.
+        heard = self.hub.heard
+        for name in sorted({*self.keys, *filter(heard.get, chosen)} - labels.keys()):
+            labels[name] = Choice(name, heard.get(name)).label(self.hass, self.keys.get(name))
         config = selector.SelectSelectorConfig(
             options=_options(labels),
             multiple=True,

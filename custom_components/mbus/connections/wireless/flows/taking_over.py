@@ -58,7 +58,10 @@ class TakeOverSteps(MeterFlow[WirelessMeter]):
             return self.async_abort(reason="take_over_no_reading")
         mode = selector.SelectSelectorMode.DROPDOWN
         fields = {
-            vol.Required(_OLD): selector.StatisticSelector(selector.StatisticSelectorConfig()),
+            # Without a default, the frontend shows nothing of a form with this selector.
+            vol.Required(_OLD, default=""): selector.StatisticSelector(
+                selector.StatisticSelectorConfig()
+            ),
             vol.Required(_TOTAL): selector.SelectSelector(
                 selector.SelectSelectorConfig(options=totals, mode=mode)
             ),
