@@ -9,6 +9,7 @@ import pymbusparser
 
 from custom_components.mbus.decoder import Decoder
 from custom_components.mbus.protocol.headers import meaning_of
+from custom_components.mbus.protocol.shape import recent_shapes
 
 from .report import Row
 from .samples import wired_frames
@@ -25,6 +26,7 @@ def ours(frame):
 
 def ours_at_first_sight(frame):
     meaning_of.cache_clear()
+    recent_shapes.cache_clear()
     return ours(frame)
 
 

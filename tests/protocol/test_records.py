@@ -80,3 +80,19 @@ UNREADABLE = {
 def test_what_cannot_be_read_is_kept_and_gives_no_value(tail):
     telegram = decode(POWER + tail)
     assert (values(telegram), telegram.unread) == ({"power": 7}, bytes.fromhex(tail))
+
+
+def test_a_payload_is_not_read_by_the_shape_of_another_of_its_size():
+    """All of these have ten bytes and the same first record."""
+    expected = {
+        "02 13 0100  04 2B 05000000": {"volume": 0.001, "power": 5},
+        "02 13 0200  04 2B 06000000": {"volume": 0.002, "power": 6},
+        "02 13 0100  02 2B 0500 2F2F": {"volume": 0.001, "power": 5},
+        "02 13 0100  02 2B 0500 0F2F": {"volume": 0.001, "power": 5},
+        "02 13 0100  01 2B 05 01 5B 07": {"volume": 0.001, "power": 5, "flow_temperature": 7},
+        "02 13 0100  0D 78 03 434241": {"volume": 0.001, "serial_number": "ABC"},
+        "02 13 0100  0D 78 02 43422F": {"volume": 0.001, "serial_number": "BC"},
+        "02 13 0100  0D 78 04 434241": {"volume": 0.001},
+    }
+    for _ in range(2):
+        assert {records: values(decode(records)) for records in expected} == expected

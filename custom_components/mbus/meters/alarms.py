@@ -1,6 +1,7 @@
 """Tables of alarm bits, and the conditions that they give."""
 
 from collections.abc import Callable, Iterable, Mapping
+from functools import cache
 from typing import Protocol
 
 from ..protocol.meaning import Meaning
@@ -38,17 +39,39 @@ def alarms(source: str | None, names: Mapping[int, str], *, problem: int = -1) -
 
 
 def conditions(
-    flags: Iterable[Flag], status: int | None, find: Callable[[str], Valued | None]
+    flags: tuple[Flag, ...], status: int | None, find: Callable[[str], Valued | None]
 ) -> dict[str, bool]:
     """Those whose source is there. One with several sources holds if any of them says so."""
     found: dict[str, bool] = {}
-    codes: dict[str | None, int | None] = {STATUS: status}
-    for flag in flags:
-        if flag.source and flag.source not in codes:
-            codes[flag.source] = _code(find(flag.source))
-        if (code := codes[flag.source]) is not None:
-            found[flag.name] = found.get(flag.name) or flag.is_set(code)
+    for source, alike, at_zero in _by_source(flags):
+        code = status if source is None else _code(find(source))
+        if code is not None:
+            found = either(found, _said(alike, code) if code else at_zero)
     return found
+
+
+def either(first: Mapping[str, bool], second: Mapping[str, bool]) -> dict[str, bool]:
+    """The conditions of both. Each holds if it does in one of them."""
+    both = {**first, **second}
+    if any(first.values()):
+        both |= {name: True for name, is_set in first.items() if is_set}
+    return both
+
+
+@cache
+def _by_source(flags: tuple[Flag, ...]) -> list[tuple[str | None, list[Flag], dict[str, bool]]]:
+    """Each source, its flags, and what they say nearly always: when its code is zero."""
+    groups: dict[str | None, list[Flag]] = {}
+    for flag in flags:
+        groups.setdefault(flag.source, []).append(flag)
+    return [(source, alike, _said(alike, 0)) for source, alike in groups.items()]
+
+
+def _said(flags: Iterable[Flag], code: int) -> dict[str, bool]:
+    said: dict[str, bool] = {}
+    for flag in flags:
+        said[flag.name] = said.get(flag.name) or flag.is_set(code)
+    return said
 
 
 def _code(record: Valued | None) -> int | None:

@@ -2,7 +2,7 @@
 
 from ..protocol.records import number_repeats
 from ..protocol.telegram import Telegram
-from .alarms import conditions
+from .alarms import conditions, either
 from .months import month_ends
 from .product import Product
 
@@ -15,6 +15,6 @@ def apply_product(product: Product, telegram: Telegram) -> Telegram:
     number_repeats(telegram.records)
     if product.months:
         telegram.months = month_ends(telegram.records, product.months)
-    for name, is_set in conditions(product.flags, telegram.status, telegram.record).items():
-        telegram.flags[name] = telegram.flags.get(name) or is_set
+    found = conditions(product.flags, telegram.status, telegram.record)
+    telegram.flags = either(telegram.flags, found) if telegram.flags else found
     return telegram

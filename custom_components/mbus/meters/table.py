@@ -11,10 +11,10 @@ from typing import Any, NamedTuple
 
 from ..protocol.meaning import INSTANTANEOUS, Meaning
 from ..protocol.records import Record
+from ..protocol.shape import CACHED_LAYOUTS
 from ..protocol.values import Kind
 
 MAKER = "maker"  # The quantity of a record whose VIF is the maker's own.
-_CACHED_LAYOUTS = 512
 # What a row asks for has been explained by it, and goes back to this.
 _PLAIN = {"subunit": 0, "tariff": 0, "storage": 0, "function": INSTANTANEOUS, "label": None}
 # A maker's code may end in one of the standard's record states: good, no data, error.
@@ -72,23 +72,27 @@ class Table:
     def translate(self, records: list[Record]) -> None:
         """Give the records their meanings. Each keeps the header that was sent."""
         if self.rows:
-            for index, meaning in _plan(self, tuple([record.meaning for record in records])):
-                records[index] = records[index].reread(meaning)
+            for at, meaning, is_alike in _plan(self, tuple([each.meaning for each in records])):
+                if is_alike:
+                    records[at].meaning = meaning
+                else:
+                    records[at] = records[at].reread(meaning)
 
 
 NO_ROWS = Table()
 
 
-@lru_cache(maxsize=_CACHED_LAYOUTS)
-def _plan(table: Table, layout: tuple[Meaning, ...]) -> list[tuple[int, Meaning]]:
-    """A meter repeats its layout, so the rows are searched once for each."""
+@lru_cache(maxsize=CACHED_LAYOUTS)
+def _plan(table: Table, layout: tuple[Meaning, ...]) -> list[tuple[int, Meaning, bool]]:
+    """Each place, its meaning, and whether its value stays. Made once for each layout."""
     rows_at: dict[int, list[Row]] = {}
     for row in table.rows:
         # A value out of a maker's own layout has no bytes to read again.
         places = [at for at, sent in enumerate(layout) if sent.header and row.when.fits(sent)]
         for at in places[row.when.nth - 1 : row.when.nth] if row.when.nth else places:
             rows_at.setdefault(at, []).append(row)
-    return [(at, _translated(layout[at], rows)) for at, rows in rows_at.items()]
+    translated = {at: _translated(layout[at], rows) for at, rows in rows_at.items()}
+    return [(at, new, new.method == layout[at].method) for at, new in translated.items()]
 
 
 def _translated(sent: Meaning, rows: Iterable[Row]) -> Meaning:

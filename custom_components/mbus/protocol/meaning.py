@@ -63,13 +63,19 @@ class Meaning:
         """The key that the reading has when it is not in error state."""
         return self.key.removesuffix(f"_{ERROR}")
 
+    @property
+    def method(self) -> tuple[int, Kind, Fraction, bool, bool]:
+        """All that `read` depends on."""
+        # A net register passes through -1 on its way down.
+        is_total = self.quantity in TOTALS and "net" not in self.qualifiers
+        return self.coding, self.kind, self.scale, is_total, self.unit == "°C"
+
     @cached_property
     def read(self) -> Callable[[bytes], Value]:
         """Turns a record's data into its value."""
-        # A net register passes through -1 on its way down.
-        is_total = self.quantity in TOTALS and "net" not in self.qualifiers
-        read = reader(self.coding, self.kind, self.scale, is_total=is_total)
-        if self.unit == "°C":
+        coding, kind, scale, is_total, is_celsius = self.method
+        read = reader(coding, kind, scale, is_total=is_total)
+        if is_celsius:
             return lambda data: None if (value := read(data)) == _NO_TEMPERATURE else value
         return read
 

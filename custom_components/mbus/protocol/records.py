@@ -1,16 +1,16 @@
 """Data records: splitting a payload into them, and keeping their keys apart."""
 
+from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from .headers import CACHED_HEADERS, header_at, meaning_of
+from .headers import meaning_of
 from .meaning import Meaning
-from .values import SIZES, VARIABLE, Value, variable_size
-
-FILLER = 0x2F
-_MAKER_DATA = 0x0F
-_MORE_FOLLOWS = 0x1F
+from .shape import CACHED_LAYOUTS, shape_of
+from .shape import FILLER as FILLER
+from .values import VARIABLE, Value
 
 
 @dataclass(slots=True)
@@ -65,35 +65,18 @@ class Payload(NamedTuple):
 
 def parse_records(data: bytes, *, high_byte_first: bool = False) -> Payload:
     """Read as many records as are whole. Never raises."""
-    records: list[Record] = []
-    position, size = 0, len(data)
-    while position < size:
-        dif = data[position]
-        coding = dif & 0x0F
-        if coding == 0x0F:
-            if dif in (_MAKER_DATA, _MORE_FOLLOWS):
-                return Payload(records, data[position + 1 :], dif == _MORE_FOLLOWS)
-            if dif != FILLER:
-                break
-            position += 1
-            continue
-        if not (header := header_at(data, position)):
-            break
-        start = position + len(header)
-        end = start + SIZES[coding]
-        if coding == VARIABLE:
-            if start == size or (length := variable_size(data[start])) is None:
-                break
-            end += 1 + length
-        if end > size:
-            break
-        field = data[start:end]
-        if high_byte_first:
-            field = field[:1] + field[:0:-1] if coding == VARIABLE else field[::-1]
-        meaning = meaning_of(header)
-        records.append(Record(meaning, meaning.read(field), field))
-        position = end
-    return Payload(records, b"", False, data[position:])
+    shape = shape_of(data)
+    pairs: Iterable[tuple[Meaning, bytes]] = zip(shape.meanings, shape.fields(data), strict=True)
+    if high_byte_first:
+        pairs = ((meaning, _turned(meaning, field)) for meaning, field in pairs)
+    records = [Record(meaning, meaning.read(field), field) for meaning, field in pairs]
+    if shape.has_maker_data:
+        return Payload(records, data[shape.end :], shape.more_follows)
+    return Payload(records, b"", False, data[shape.end :])
+
+
+def _turned(meaning: Meaning, field: bytes) -> bytes:
+    return field[:1] + field[:0:-1] if meaning.coding == VARIABLE else field[::-1]
 
 
 def number_repeats(records: list[Record]) -> None:
@@ -101,16 +84,16 @@ def number_repeats(records: list[Record]) -> None:
 
     A value in error state holds its place, or the next one would move up under its key.
     """
-    seen: dict[str, int] = {}
-    for record in records:
-        name = record.meaning.sound_key
-        if name in seen:
-            seen[name] += 1
-            record.meaning = _occurrence(record.meaning, seen[name])
-        else:
-            seen[name] = 1
+    for at, meaning in _repeats(tuple([record.meaning for record in records])):
+        records[at].meaning = meaning
 
 
-@lru_cache(maxsize=CACHED_HEADERS)
-def _occurrence(meaning: Meaning, number: int) -> Meaning:
-    return replace(meaning, occurrence=number)
+@lru_cache(maxsize=CACHED_LAYOUTS)
+def _repeats(layout: tuple[Meaning, ...]) -> list[tuple[int, Meaning]]:
+    seen: Counter[str] = Counter()
+    repeats = []
+    for at, meaning in enumerate(layout):
+        seen[meaning.sound_key] += 1
+        if (number := seen[meaning.sound_key]) > 1:
+            repeats.append((at, replace(meaning, occurrence=number)))
+    return repeats

@@ -109,7 +109,8 @@ def _binary_reader(
     def read(data: bytes) -> Value:
         if data in marks:
             return None
-        return _quotient(int.from_bytes(data, "little", signed=signed) * times, per)
+        product = int.from_bytes(data, "little", signed=signed) * times
+        return _quotient(product, 1) if per == 1 else product / per
 
     return read
 
