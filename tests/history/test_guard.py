@@ -131,6 +131,12 @@ def test_readings_that_never_agree_are_asked_about():
     assert register.total.question
 
 
+def test_wild_readings_that_agree_by_chance_are_not_taken():
+    register = known(WATER, 100)
+    assert set(register.read(9000, 3, 500, 103, 70, 104, 8000, 104.5)) == {100}
+    assert register.read(*(100.5 + hour / 100 for hour in range(7)))[-1] == 100.56
+
+
 @pytest.mark.parametrize(("is_use", "state"), [(True, 9003), (False, 703)])
 def test_an_answer_applies_from_the_step(is_use, state):
     register = known(HEAT, 700)

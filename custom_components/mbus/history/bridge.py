@@ -16,12 +16,11 @@ from homeassistant.components.recorder.db_schema import StatisticsShortTerm
 from homeassistant.components.recorder.models import StatisticData, StatisticMetaData
 from homeassistant.components.recorder.statistics import (
     StatisticsRow,
-    adjust_statistics,
     get_last_short_term_statistics,
     get_last_statistics,
     get_metadata,
-    import_statistics,
 )
+from homeassistant.components.recorder.tasks import AdjustStatisticsTask, ImportStatisticsTask
 from homeassistant.components.sensor import ATTR_LAST_RESET
 from homeassistant.const import ATTR_UNIT_OF_MEASUREMENT
 from homeassistant.core import State
@@ -76,11 +75,14 @@ class Sum:
         if not (shift or earlier or self._is_purged_soon):
             return
         bridge = self._bridge(value, shift)
-        import_statistics(self.recorder, self.metadata, [bridge], StatisticsShortTerm)
+        # These tasks try again if the database is busy.
+        ImportStatisticsTask(self.metadata, [bridge], StatisticsShortTerm).run(self.recorder)
         for hour, amount in earlier.items():
             # Only rows from that hour on are changed, and the bridge must be one of them.
             start = min(hour, start_of_hour(bridge["start"]))
-            adjust_statistics(self.recorder, self.state.entity_id, start, amount, self.unit or "")
+            AdjustStatisticsTask(self.state.entity_id, start, amount, self.unit or "").run(
+                self.recorder
+            )
 
     def _bridge(self, value: float, shift: float) -> StatisticData:
         recent = start_of_hour(self.state.last_updated) - _HOUR

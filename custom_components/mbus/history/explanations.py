@@ -49,7 +49,7 @@ def explain(total: Memory, run: Run, rule: Rule) -> Verdict | None:
 def _as_use(total: Memory, step: Step, run: Run, rule: Rule) -> Verdict | None:
     if step.size < 0 and not (rule.may_fall and (run.has_moved or run[0].reading)):
         return None
-    if run.repeats(step, rule):
+    if run.repeats(step, rule) and (run.has_counted_on or abs(step.pace) <= LARGE * rule.pace):
         return Verdict(is_typical=True)
     most = _lone_fall(total, run, rule) if step.size < 0 else _lone_rise(total, step, run, rule)
     return Verdict() if abs(step.size) <= most and not total.is_start_in_doubt else None

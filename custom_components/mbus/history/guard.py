@@ -15,7 +15,7 @@ takes up each step that was no use.
 """
 
 from .explanations import RESTING_HOURS, Verdict, explain
-from .held import AGREED, Run, runs_among, with_reading
+from .held import AGREED, Run, newest_run, runs_among, with_reading
 from .memory import Jump, Memory
 from .steps import HOUR, Point, Rule, Step, exact_sum
 
@@ -37,7 +37,7 @@ class Total(Memory):
             self.held, self.question = [], None
             return [self._move_to(new, rule)]
         self.held = with_reading(self.held, new)
-        return self._settle(runs_among(self.held, self.last, rule)[-1], rule)
+        return self._settle(newest_run(runs_among(self.held, self.last, rule)), rule)
 
     def answer(self, rule: Rule, *, is_use: bool) -> list[Point]:
         """Take the owner's word on the question: the step was use, or the register was reset."""

@@ -1,5 +1,6 @@
 """Readings that wait for a second opinion, and how well they bear each other out."""
 
+from collections.abc import Iterator
 from itertools import pairwise
 
 from .steps import HOUR, Point, Rule, Step
@@ -9,6 +10,7 @@ COUNTED_ON = 4  # Different readings. Fewer may be old telegrams that arrive lat
 LASTING_HOURS = 5
 ALIKE = 4  # Steps are alike if their paces are within this factor.
 LARGEST = 200  # No consumer uses more than so many homes.
+MOST_DOUBT = 4  # Readings.
 MAX_HELD = 100
 
 
@@ -54,13 +56,19 @@ class Run(tuple[Point, ...]):
 
 
 def runs_among(held: list[Point], last: Point, rule: Rule) -> list[Run]:
-    """For each held reading the longest run that ends with it, so that a stray one breaks none."""
+    """For each held reading the longest run that ends with it. One stray value breaks none."""
     runs: list[Run] = []
     for point in held:
-        longest_first = reversed(sorted(runs, key=len))  # noqa: C413  (Of equals, the newest.)
-        fitting = (run for run in longest_first if _follows(run[-1], point, last, rule))
-        runs.append(Run((*next(fitting, ()), point)))
+        fitting = (run for run in _unbroken(runs) if _follows(run[-1], point, last, rule))
+        runs.append(Run((*max(fitting, key=len, default=()), point)))
     return runs
+
+
+def newest_run(runs: list[Run]) -> Run:
+    """Among wild readings a few agree by chance, so each stray but one costs another reading."""
+    strays, run = len({run[0].reading for run in runs}) - 1, runs[-1]
+    is_chance = strays > 1 and len(run) < AGREED + min(strays - 1, MOST_DOUBT)
+    return Run(run[-1:]) if is_chance else run
 
 
 def with_reading(held: list[Point], new: Point) -> list[Point]:
@@ -69,15 +77,27 @@ def with_reading(held: list[Point], new: Point) -> list[Point]:
         return [*held[:-1], new]
     held = [*held, new]
     if len(held) > MAX_HELD:
-        inner = range(AGREED, len(held) - AGREED)
+        inner = range(AGREED, len(held) - AGREED - MOST_DOUBT)
         del held[min(inner, key=lambda index: held[index + 1].time - held[index - 1].time)]
     return held
+
+
+def _unbroken(runs: list[Run]) -> Iterator[Run]:
+    """Those after which at most one other value has come, the newest first."""
+    since: set[float] = set()
+    for run in reversed(runs):
+        if len(since) > 1:
+            return
+        yield run
+        since.add(run[-1].reading)
 
 
 def _follows(before: Point, after: Point, last: Point, rule: Rule) -> bool:
     step = Step.between(before, after)
     is_nearer = abs(step.size) <= abs(after.reading - last.reading)
-    return is_nearer and (rule.may_fall or step.size >= 0) and _is_conceivable(step, rule)
+    most = max(ALIKE * abs(before.reading - last.reading), rule.pace * step.hours)
+    is_in_scale = abs(step.size) <= most + rule.step and _is_conceivable(step, rule)
+    return is_nearer and is_in_scale and (rule.may_fall or step.size >= 0)
 
 
 def _is_conceivable(step: Step, rule: Rule) -> bool:

@@ -16,7 +16,7 @@ GROWTH = 3
 # The clock may be wrong, so it counts for at most so many of the usual pauses between readings.
 PAUSES = 3
 # A consumer that is larger than a home can use so many times its largest recent step.
-HEADROOM = 10
+HEADROOM = 3
 
 
 class Rule(NamedTuple):
