@@ -179,7 +179,7 @@ class Meter(Coordinator):
         if self.stranger:
             other = meter_label(self.hass, telegram, telegram.module_id and telegram.meter_id)
             self.issues.report(OTHER_METER, is_fixable=True, other=other)
-            heard, name = at or dt_util.utcnow(), telegram.meter_id or telegram.identity
+            heard, name = at or dt_util.utcnow(), telegram.meter_id or _header_name(telegram)
             records = with_derived(telegram, medium_name(self.medium)).records
             self.readings.note_stranger(records, heard.timestamp(), name)
             self.context.store.save_later()
@@ -322,7 +322,7 @@ class Meter(Coordinator):
         count, offsets = len(self.readings), self.readings.offsets()
         if telegram.flags.get(UNREACHABLE):
             self.readings.forget_live_values()
-        name = self.meter_id or telegram.identity
+        name = self.meter_id or _header_name(telegram)
         carried = self.readings.take(telegram.records, now, medium_name(self.medium), name)
         if self.product.is_complete(telegram):
             for key in self.readings.keys() - carried:
@@ -338,6 +338,11 @@ class Meter(Coordinator):
         for name in self.flags:
             if not self.is_described(BinarySensorDescription, name):
                 self.describe(flag_sensor(self, name))
+
+
+def _header_name(telegram: Telegram) -> str | None:
+    """Not its `identity`: that of a module stays the same in another meter."""
+    return telegram.address.identity if telegram.address else None
 
 
 def stored_time(text: str | None) -> datetime | None:
