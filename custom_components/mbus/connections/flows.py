@@ -16,6 +16,7 @@ from homeassistant.config_entries import (
 )
 from homeassistant.core import HomeAssistant
 from homeassistant.data_entry_flow import AbortFlow, FlowHandler, FlowResult
+from homeassistant.helpers import selector
 from homeassistant.helpers.selector import TextSelector, TextSelectorConfig, TextSelectorType
 
 from ..links.port import port_name
@@ -26,6 +27,18 @@ from .meter import Meter, add_subentry
 type Answers = dict[str, Any]
 
 PASSWORD = TextSelector(TextSelectorConfig(type=TextSelectorType.PASSWORD, autocomplete="off"))
+
+
+def options_of(labels: Mapping[str, str]) -> list[selector.SelectOptionDict]:
+    """For a list in a form, from labels by their values."""
+    return [selector.SelectOptionDict(value=name, label=label) for name, label in labels.items()]
+
+
+def tick_list(labels: Mapping[str, str]) -> selector.SelectSelector:
+    """A box for each."""
+    mode = selector.SelectSelectorMode.LIST
+    config = selector.SelectSelectorConfig(options=options_of(labels), multiple=True, mode=mode)
+    return selector.SelectSelector(config)
 
 
 def show_form[R: FlowResult[Any, Any]](
