@@ -134,7 +134,7 @@ class Dialogue:
         return await self._greeting.count(hear_all=True)
 
     async def _probe_by_reading(self, at_least: int) -> Probe:
-        heard = await self._request_first(hear_all=True)
+        heard = await self._request(REQ_UD2, self._is_own, hear_all=True, is_probe=True)
         if self._is_collision(heard):
             return Probe(2)
         frame = next(filter(self._is_own, heard.frames), None)
@@ -206,6 +206,7 @@ class Dialogue:
         *,
         or_ack: bool = False,
         hear_all: bool = False,
+        is_probe: bool = False,
     ) -> Heard:
         def is_answered(heard: Heard) -> bool:
             is_acknowledged = or_ack and self._greeting.is_acknowledged(heard)
@@ -213,7 +214,7 @@ class Dialogue:
 
         request = short_frame(control | self._fcb, self._target.link_address)
         heard = await self._wire.ask(
-            request, is_answered, frame_from=self._target, hear_all=hear_all
+            request, is_answered, frame_from=self._target, hear_all=hear_all, is_probe=is_probe
         )
         if is_answered(heard):
             self._fcb ^= FCB

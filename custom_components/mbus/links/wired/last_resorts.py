@@ -38,6 +38,7 @@ async def try_last_resorts(
 ) -> Outcome:
     """Go on from a search that found nobody. Stops at the first way that gets any answer."""
     result = searched
+    ways: list[_Way]
     if not _is_answer(result):
         ways = [partial(scan_primary, master, _FACTORY_ADDRESSES), *_ways_to_lone_meter(master)]
         result = await _first_answer(ways, lambda share: on_progress(0.4 * share))

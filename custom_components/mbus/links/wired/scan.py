@@ -9,6 +9,7 @@ from ...protocol.address import Address
 from ...protocol.frames import MAX_PRIMARY
 from ...protocol.wired import outline
 from .dialogue import Probe
+from .masks import DIGITS, ID_LENGTH, STEPS, narrower, neighbour
 from .master import Master
 from .target import ANY_BYTE, ANY_DIGIT, EVERYONE, Target, matches
 
@@ -19,12 +20,6 @@ MAX_COLLISIONS_IN_A_ROW = 15
 TRIES = 3
 RETRY_DELAY = 1.0
 _Z6_VERSIONS = (0x32, 0x33)
-
-_DIGITS = "0123456789ABCDE"
-_ID_LENGTH = 8
-# Meters with one id are told apart by these bytes of the header: medium, maker, version.
-_BYTE_STEPS = ((7, range(0x40)), (5, range(0x80)), (4, range(0xFF)), (6, range(0xFF)))
-_STEPS = _ID_LENGTH + len(_BYTE_STEPS)
 
 
 @dataclass(frozen=True)
@@ -64,15 +59,19 @@ async def search(
     # Patience with every probe would treble the time, so it is spent only on who needs it.
     z6_masks = [mask._replace(version=version) for version in _Z6_VERSIONS]
     with suppress(_FaultyLineError):
-        await _together(scan.explore_all(mask), scan.explore(z6_masks, _Span(0, 0), TRIES, TRIES))
+        crowd = await master.count(Target(secondary=mask, baud=baud))
+        await _together(
+            scan.explore_all(mask, crowd),
+            scan.explore(z6_masks, _Span(0, 0), TRIES if crowd > 1 else TRIES - 1, TRIES),
+        )
     return scan.finish()
 
 
 async def find_by_id(master: Master, id: str, baud: int | None = None) -> ScanResult:
     """Find the meters that have an id of up to eight hex digits."""
-    mask = EVERYONE._replace(id=id.upper().zfill(_ID_LENGTH))
-    if len(mask.id) != _ID_LENGTH or mask.id.strip(_DIGITS + ANY_DIGIT):
-        raise ValueError(f"an id has up to {_ID_LENGTH} hex digits")
+    mask = EVERYONE._replace(id=id.upper().zfill(ID_LENGTH))
+    if len(mask.id) != ID_LENGTH or mask.id.strip(DIGITS + ANY_DIGIT):
+        raise ValueError(f"an id has up to {ID_LENGTH} hex digits")
     scan = _Scan(master, baud, None)
     with suppress(_FaultyLineError):
         await scan.explore([mask], _Span(0, 1), TRIES, 1)
@@ -153,10 +152,10 @@ class _Scan:
         mute = self._mute - {address.id for address in self.found}
         return ScanResult(found, sorted(self._clashes), mute=sorted(mute))
 
-    async def explore_all(self, mask: Address) -> None:
-        """Find the meters under the widest mask."""
+    async def explore_all(self, mask: Address, crowd: int) -> None:
+        """Find the meters under the widest mask, of which about `crowd` have answered."""
         span = _Span(0, 0.9)
-        if (crowd := await self._master.count(self._target(mask))) > 1:
+        if crowd > 1:
             await self._split(mask, 2, span, 1, 0)
         else:
             await self.explore([mask], span, TRIES, 1)
@@ -167,7 +166,7 @@ class _Scan:
     async def _cross_check(self, mask: Address, span: _Span) -> None:
         """Count the meters by another digit: no mask singles out the digit F."""
         masks = max(
-            (_narrower(mask, step) for step in reversed(range(1, _ID_LENGTH))), key=self._spread
+            (narrower(mask, step) for step in reversed(range(1, ID_LENGTH))), key=self._spread
         )
         for index, other in enumerate(masks):
             self._report(span.at(index / len(masks)))
@@ -235,14 +234,14 @@ class _Scan:
 
     async def _split(self, mask: Address, at_least: int, span: _Span, tries: int, step: int) -> int:
         """Tell apart the meters that answer one mask together."""
-        while step < _STEPS and not _narrower(mask, step):
+        while step < STEPS and not narrower(mask, step):
             step += 1
-        if step == _STEPS or (step >= _ID_LENGTH and at_least == 1):
+        if step == STEPS or (step >= ID_LENGTH and at_least == 1):
             (self._clashes if at_least > 1 else self._mute).add(mask.id)
             return at_least
-        masks = _narrower(mask, step)
+        masks = narrower(mask, step)
         # Bytes have too many values to try them all, so those stop once the collision is explained.
-        batches = [masks] if step < _ID_LENGTH else [[one] for one in masks]
+        batches = [masks] if step < ID_LENGTH else [[one] for one in masks]
         meters = 0
         for index, batch in enumerate(batches):
             if meters < at_least:
@@ -260,7 +259,7 @@ class _Scan:
             return False
         if address in self.found:
             return True
-        if (neighbour := _neighbour(mask, address, step)) and await self._answers(neighbour):
+        if (hidden := neighbour(mask, address, step)) and await self._answers(hidden):
             return False
         # A CMi1020 may report a medium that does not select it, and others a version.
         any_medium = address._replace(medium=ANY_BYTE)
@@ -307,29 +306,3 @@ def _combine(before: Probe, probe: Probe) -> Probe:
 
 def _is_z6_mask(target: Target) -> bool:
     return target.secondary is not None and target.secondary.version in _Z6_VERSIONS
-
-
-def _narrower(mask: Address, step: int) -> list[Address]:
-    """The masks that fix one more digit or byte, or none if that is fixed already.
-
-    The last digit comes first, because the meters of a batch share their first digits.
-    """
-    if step < _ID_LENGTH:
-        at = _ID_LENGTH - 1 - step
-        digits = _DIGITS if mask.id[at] == ANY_DIGIT else ""
-        return [mask._replace(id=mask.id[:at] + digit + mask.id[at + 1 :]) for digit in digits]
-    at, values = _BYTE_STEPS[step - _ID_LENGTH]
-    header = mask.to_header()
-    if header[at] != ANY_BYTE:
-        return []
-    return [Address.from_header(header[:at] + bytes([one]) + header[at + 1 :]) for one in values]
-
-
-def _neighbour(mask: Address, address: Address, step: int) -> Address | None:
-    """The mask of the next serial number, if that could hide behind this one.
-
-    Zero bits win on the bus, so of two new meters that answer in step, only the even one shows.
-    """
-    masks = _narrower(mask, step) if step < _ID_LENGTH else []
-    pairs = zip(masks[::2], masks[1::2], strict=False)
-    return next((odd for even, odd in pairs if matches(even, address)), None)
