@@ -3,7 +3,7 @@
 Home Assistant remembers deleted entities, and gives one back to whoever brings its unique id.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from datetime import datetime
 from itertools import count
 from typing import NamedTuple
@@ -57,7 +57,9 @@ def _deleted_meters(hass: HomeAssistant) -> Iterator[_Deleted]:
     entities = [
         each for each in er.async_get(hass).deleted_entities.values() if each.platform == DOMAIN
     ]
-    options = (each.options.get(DOMAIN, {}) for each in entities if isinstance(each.options, dict))
+    options: Iterator[Mapping[str, str]] = (
+        each.options.get(DOMAIN, {}) for each in entities if isinstance(each.options, dict)
+    )
     in_place = {each[CONF_IDENTITY]: each[_METER] for each in options if _METER in each}
     for entity in entities:
         # Every meter has this one sensor.

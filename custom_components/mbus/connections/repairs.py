@@ -87,6 +87,8 @@ class ReplaceMeterFix(MeterFix[Meter]):
 class TotalsChoice(MeterRepair[Meter]):
     """A list of totals, and a menu of what to do with them."""
 
+    kind: str
+
     def _show(self, lines: Iterable[str], *options: str) -> RepairsFlowResult:
         if not (self.meter.is_running and (totals := "\n".join(f"- {line}" for line in lines))):
             return self.async_abort(reason="outdated")
@@ -101,13 +103,15 @@ class TotalsChoice(MeterRepair[Meter]):
 
     def _end(self) -> RepairsFlowResult:
         # Home Assistant deletes the repair after this step. If more is to be asked, it returns.
-        self.meter.issues.clear(self.data["kind"])
+        self.meter.issues.clear(self.kind)
         self.hass.loop.call_soon(self.meter.publish)
         return self.async_create_entry(data={})
 
 
 class StepQuestion(TotalsChoice):
     """Ask whether held steps were use."""
+
+    kind = UNEXPLAINED_STEP
 
     def __init__(self, meter: Meter) -> None:
         super().__init__(meter)
@@ -149,6 +153,8 @@ class StepQuestion(TotalsChoice):
 
 class OffsetNotice(TotalsChoice):
     """Tell that sensors differ from the meter's display."""
+
+    kind = OFFSET_ADDED
 
     async def async_step_confirm(
         self, user_input: dict[str, Any] | None = None

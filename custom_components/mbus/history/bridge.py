@@ -112,7 +112,7 @@ class Sum:
 
     @property
     def _is_new_cycle(self) -> bool:
-        reset, known = self._last_reset, self.row and self.row["last_reset"]
+        reset, known = self._last_reset, self.row["last_reset"] if self.row else None
         return reset is not None and abs(reset.timestamp() - (known or 0)) > 1e-3
 
 
