@@ -153,3 +153,16 @@ async def test_only_the_error_record_ends_the_problem_that_it_reported(home, rad
         meter.records = records(counts)
         await radio.send(meter, after=60)
         assert home.state(problem) == state
+
+
+@pytest.mark.parametrize(
+    ("rest", "expected"), [({"04 06": 42}, {"energy": "42"}), ({}, {"energy_total": "42"})]
+)
+async def test_the_first_part_of_a_readout_decides_no_total(home, radio, rest, expected):
+    rates, more_follows = records({"8410 06": 30, "8420 06": 12}), b"\x1f"
+    meter = await radio.add(Transmitter(medium=2, records=[*rates, more_follows]))
+    assert shown(home, ELECTRICITY) == {}
+
+    meter.records = [*rates, *records(rest), more_follows]
+    await radio.send(meter, after=60)
+    assert shown(home, ELECTRICITY) == expected

@@ -25,7 +25,8 @@ def with_derived(
     `is_part` says that the rest of the readout is still to come.
     """
     known = {key: reading for key, reading in before.items() if reading.is_present}
-    meanings = [each.meaning for each in (*telegram.records, *known.values())]
+    meanings = [each.meaning for each in telegram.records]
+    meanings += [each.meaning for each in known.values()]
     sums = _sums(telegram, meanings) if medium == "electricity" else ()
     records = [*sums, *with_last_stored(telegram, meanings, known)]
     new = {each.key: each for each in records if _is_derived(each) and each.key not in known}

@@ -93,7 +93,7 @@ def meter_label(hass: HomeAssistant, telegram: Telegram, *more: str | None) -> s
     """A line in a list of meters, with enough to match it with the meter's display."""
     make = " ".join(filter(None, (maker_of(telegram), telegram.model)))
     main = main_total(telegram)
-    total = main and amount(hass, main.value, main.unit)
+    total = amount(hass, main.value, main.unit) if main else None
     return " · ".join(filter(None, (meter_title(hass, telegram), make, total, *more)))
 
 

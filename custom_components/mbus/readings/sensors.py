@@ -51,9 +51,8 @@ def reading_sensor(meter: MeterState, reading: Reading) -> SensorDescription:
     meaning, medium = reading.meaning, medium_name(meter.medium)
     is_old = meter.has_old_defaults
     is_whole = not is_old and is_only_rate(meaning, _all_sent(meter), medium)
-    key, detail = sensor_name(
-        meter.hass, replace(meaning, tariff=0) if is_whole else meaning, medium
-    )
+    named = replace(meaning, tariff=0) if is_whole else meaning
+    key, detail = sensor_name(meter.hass, named, medium)
     is_enabled = is_wanted(meter, reading) or (is_old and was_offered(meaning, reading.value))
     numeric: dict[str, Any] = {
         "device_class": quantities.device_class(meaning, medium),
