@@ -166,6 +166,12 @@ def test_a_register_that_moves_once_a_month_is_booked():
     assert register.read(*[1000] * 30, *[4000] * 3)[-1] == 4000
 
 
+def test_a_stored_total_may_be_a_year_old_only_until_it_has_changed():
+    register = Register(HEAT._replace(lag=366 * 24), 1000)
+    assert register.read(1000, *[5240] * 24)[-1] == 5240
+    assert set(register.read(*[9000] * 24)) == {5240}
+
+
 def test_a_large_consumer_waits_only_at_first():
     register, sent = known(ENERGY, 1000), [1000 + 900 * hour for hour in range(1, 9)]
     assert register.read(*sent) == [1000, 1000, *sent[2:]]

@@ -58,6 +58,8 @@ class Memory:
 
     def possible_until(self, point: Point, rule: Rule) -> float:
         """The most use since the last change: some registers are updated once a month."""
+        if self.last_step or self.jumps:  # That change was seen, so the reading is no older.
+            rule = rule._replace(lag=min(rule.lag, 1))
         return self.habit.possible(Step.between(self.last, point).hours, rule)
 
     def uses(self, before: Point, taken: list[Point]) -> list[Use]:
