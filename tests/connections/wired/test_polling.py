@@ -258,9 +258,10 @@ async def test_a_poll_that_falls_due_during_read_now_is_left_out(home, install):
     meter = WaterMeter()
     entry, bus = await install(meter)
     await home.reconfigure_meter(entry, "Water meter 20000001", "settings", {"poll_interval": 100})
+    due = home.hass.loop.time() + 100
     await home.call("button.press", entity_id=READ_WATER)
     bus.timed, reads = True, meter.reads
-    await home.clock.run(99.8)
+    await home.clock.run(due - 0.2 - home.hass.loop.time())
 
     await home.call("button.press", entity_id=READ_WATER)
     await home.clock.run(50)
