@@ -192,6 +192,15 @@ async def test_a_replacement_measures_the_same_and_is_confirmed(home, radio):
     assert home.subentry(radio.entry, TITLE).unique_id == "ABC-20000002-07"
 
 
+async def test_a_meter_that_was_never_heard_can_be_replaced(home, radio):
+    await home.add_meter(radio.entry, {"meter": "7"}, {})
+    await radio.send(Transmitter())
+    dialog = await home.reconfigure_meter(radio.entry, "Meter 00000007", "replace", {})
+    assert dialog.error == "nothing_chosen"
+    await dialog.answer({"meter": "20000001"})
+    assert dialog.step["description_placeholders"]["old"] == "Meter 00000007"
+
+
 async def test_the_silence_limit_is_a_duration_and_zero_lifts_it(home, radio):
     await radio.add(Transmitter())
     limit = {"silence_limit": {"days": 1, "hours": 2, "minutes": 30}}

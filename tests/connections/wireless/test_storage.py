@@ -5,7 +5,7 @@ from pathlib import Path
 from tests.released import open_released
 from tests.simulator.radio import KEY, Transmitter, compact
 
-from .conftest import HOUR, VOLUME
+from .conftest import HOUR, SIGNAL, VOLUME
 
 
 async def test_version_1_opens_whole(home, hass_storage):
@@ -19,3 +19,10 @@ async def test_version_1_opens_whole(home, hass_storage):
         meter = Transmitter(key=KEY, mode=7, counter=counter - 1)
         await home.call("mbus.receive", telegram=meter.wrap(payload, is_compact=True).hex())
         assert home.state(VOLUME) == volume
+
+
+async def test_a_meter_of_version_1_keeps_its_signal_sensor(home, hass_storage):
+    await open_released(home, hass_storage, Path(__file__).with_name("version_1.json"))
+    await home.call("mbus.receive", telegram={"frame": Transmitter().telegram().hex(), "rssi": -60})
+    await home.settle()
+    assert home.state(SIGNAL) == "-60"

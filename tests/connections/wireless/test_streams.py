@@ -38,6 +38,8 @@ async def test_the_limits_are_checked_stored_and_shown_again(home, address):
         "sender_invalid",
         {"position": "2"},
     )
+    crowd = " ".join(f"127.0.0.{number}" for number in range(65))
+    assert (await dialog.answer(address | {"senders": crowd})).error == "senders_too_many"
     await dialog.answer(address | {"senders": " 127.0.0.1;192.168.1.7/24 \n"})
     entry = dialog.step["result"]
     assert entry.data["senders"] == ["127.0.0.1", "192.168.1.0/24"]

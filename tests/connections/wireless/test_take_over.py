@@ -148,6 +148,15 @@ async def test_an_allocator_keeps_its_statistic(history, home, add_on, radio, ha
     assert await history.booked(OLD) == 5
 
 
+@pytest.mark.parametrize(("old", "platform"), [(19, "mbus"), (900, "mqtt")])
+async def test_without_a_recorder_the_states_are_compared(home, add_on, radio, old, platform):
+    await add_on.discover("current_hca", "unit")
+    await add_on.read(current_hca=old)
+    await radio.send(Transmitter(medium=8, records=[bcd("0B 6E", 20)]))
+    await home.add_meter(radio.entry, PICK, {})
+    assert owner(home) == platform
+
+
 async def test_heat_in_gigajoules_goes_on_in_the_old_unit(history, home, add_on, radio):
     await add_on.discover("total_energy_consumption_kwh", "kWh", "energy")
     await add_on.discover("total_volume_m3", "m³", name="volume")

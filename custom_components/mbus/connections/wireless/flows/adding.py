@@ -1,6 +1,5 @@
 """Adding meters that send by radio."""
 
-from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
@@ -13,7 +12,7 @@ from ....const import CONF_IDENTITY, CONF_KEY
 from ....readings.names import plain
 from ....user_input import InputError
 from ...dashboard_steps import DashboardMeterFlow, NewMeter
-from ...flows import Answers, show_form
+from ...flows import Answers, options_of, show_form, tick_list
 from ...identity import free_identity
 from ...take_over import CONF_TAKE_OVER
 from ..meter import WirelessMeter
@@ -35,17 +34,6 @@ class _OneOrMore(selector.SelectSelector):
 
     def __call__(self, data: Any) -> Any:
         return super().__call__(cv.ensure_list(data))
-
-
-def tick_list(labels: Mapping[str, str]) -> selector.SelectSelector:
-    """A box for each."""
-    mode = selector.SelectSelectorMode.LIST
-    config = selector.SelectSelectorConfig(options=_options(labels), multiple=True, mode=mode)
-    return selector.SelectSelector(config)
-
-
-def _options(labels: Mapping[str, str]) -> list[selector.SelectOptionDict]:
-    return [selector.SelectOptionDict(value=name, label=label) for name, label in labels.items()]
 
 
 class AddSteps(KeySteps, DashboardMeterFlow[WirelessMeter]):
@@ -81,7 +69,7 @@ class AddSteps(KeySteps, DashboardMeterFlow[WirelessMeter]):
         for name in sorted({*self.keys, *filter(heard.get, chosen)} - labels.keys()):
             labels[name] = Choice(name, heard.get(name)).label(self.hass, self.keys.get(name))
         config = selector.SelectSelectorConfig(
-            options=_options(labels),
+            options=options_of(labels),
             multiple=True,
             custom_value=True,
             mode=selector.SelectSelectorMode.DROPDOWN,

@@ -7,10 +7,10 @@ from homeassistant.config_entries import SubentryFlowResult
 
 from ....readings.names import plain, word
 from ....user_input import InputError
-from ...flows import Answers, show_form
+from ...flows import Answers, show_form, tick_list
 from ..keys import checked_key
 from ..meter_files import FOLDER, FiledMeter, LeftOut, meter_files, read_meter_files
-from .adding import METER, AddSteps, tick_list
+from .adding import METER, AddSteps
 from .choosing import Choice, choice_of
 
 # Any other cause is a key that is none.
