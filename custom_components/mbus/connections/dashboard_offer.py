@@ -17,7 +17,7 @@ from ..readings.media import medium_name
 from ..readings.names import medium_of
 from ..user_input import InputError
 from .dashboard_source import is_shown, kind_of, source_of
-from .flows import Answers
+from .flows import Answers, tick_list
 from .meter import Meter
 from .past_import import pasts_of
 from .wishes import CONF_DASHBOARD, CONF_IMPORT_HISTORY, Role
@@ -129,8 +129,4 @@ def _awaited_kinds(hass: HomeAssistant) -> set[Kind | None]:
 
 
 def _list(offers: Sequence[Offer]) -> selector.SelectSelector:
-    options = [selector.SelectOptionDict(value=each.key, label=each.title) for each in offers]
-    mode = selector.SelectSelectorMode.LIST
-    return selector.SelectSelector(
-        selector.SelectSelectorConfig(options=options, multiple=True, mode=mode)
-    )
+    return tick_list({each.key: each.title for each in offers})
