@@ -80,7 +80,7 @@ async def see_past_months(page, client):
 
     await page.get_by_role("tab", name="Water").click()
     await page.locator("hui-energy-period-selector .date-range").click()
-    await page.get_by_text("Last 12 months").click()
+    await page.locator("ha-list-item-button").filter(has_text="Last 12 months").click()
     total = page.locator("hui-energy-water-graph-card hui-energy-graph-chip")
     await expect(total).to_contain_text(re.compile(r"\b(99|10\d)(\.\d+)?\sm³"))
 

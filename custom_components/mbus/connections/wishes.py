@@ -3,8 +3,9 @@
 A radio meter may first be heard days later, so a wish is stored with its meter until then.
 """
 
+import asyncio
 import logging
-from collections.abc import Coroutine, Mapping
+from collections.abc import Coroutine, Iterable, Mapping
 from contextlib import suppress
 from enum import StrEnum
 from typing import Any
@@ -27,6 +28,7 @@ _LOGGER = logging.getLogger(__name__)
 CONF_DASHBOARD = "dashboard"
 CONF_IMPORT_HISTORY = "import_history"
 _NOT_SHOWN = "not_in_dashboard"
+_LONGEST_WAIT = 20  # Seconds.
 
 
 class Role(StrEnum):
@@ -64,9 +66,8 @@ class Wishes:
             self._begin(async_import_past(meter))
 
     def _is_ready(self) -> bool:
-        """A scan brings only the first part of a long answer, which may lack export or power."""
         meter = self._meter
-        is_partial = len(meter.telegrams) == 1 and meter.telegrams[0].more_follows
+        is_partial = _is_partly_read(meter)
         has_final_ids = CONF_TAKE_OVER not in meter.subentry.data
         return meter.is_running and meter.context.is_started and has_final_ids and not is_partial
 
@@ -123,6 +124,26 @@ class Wishes:
 
         stop = async_track_entity_registry_updated_event(hass, source.measured, follow)
         self._meter.context.entry.async_on_unload(stop)
+
+
+async def async_wait_for_dashboard(meters: Iterable[Meter]) -> None:
+    """Until those that are just being read have joined it: an open dashboard adds no source."""
+    with suppress(TimeoutError):
+        async with asyncio.timeout(_LONGEST_WAIT):
+            for meter in meters:
+                news = asyncio.Event()
+                stop = meter.async_add_listener(news.set)
+                try:
+                    while CONF_DASHBOARD in meter.subentry.data and _is_partly_read(meter):
+                        await news.wait()
+                        news.clear()
+                finally:
+                    stop()
+
+
+def _is_partly_read(meter: Meter) -> bool:
+    """A scan brings only the first part of a long answer, which may lack export or power."""
+    return len(meter.telegrams) == 1 and meter.telegrams[0].more_follows
 
 
 def _without(stored: Mapping[str, Any], key: str) -> dict[str, Any]:

@@ -192,3 +192,20 @@ async def test_a_sensor_that_takes_a_shown_entity_id_counts_once(energy, home, f
     er.async_get(home.hass).async_update_entity(f"{WATER}_volume", new_entity_id="sensor.theirs")
     await home.settle()
     assert [each["stat_energy_from"] for each in energy.shown()].count("sensor.theirs") == 1
+
+
+async def test_the_last_page_waits_for_a_long_answer(energy, home, plug):
+    bus = await plug(CMi1020(), timed=True)
+    dialog = await home.add_integration("wired", {"device": bus.line.url}, {})
+
+    await dialog.begin({})
+    assert [each["stat_rate"] for each in energy.shown()] == [f"{GRID}_power"]
+
+
+async def test_the_last_page_comes_though_the_meter_has_gone(energy, home, plug):
+    bus = await plug(CMi1020())
+    dialog = await home.add_integration("wired", {"device": bus.line.url}, {})
+    bus.meters = []
+
+    await dialog.answer({})
+    assert (dialog.step["description"], energy.shown()) == ("meters_shown", [])
