@@ -27,7 +27,7 @@ def pasts_of(meter: Meter) -> list[tuple[er.RegistryEntry, Reading, list[Stand]]
     for key, reading in meter.readings.items():
         meaning = reading.meaning
         # An allocator's units start again each year, so a stored value is no point on one line.
-        if not is_total(meaning) or rule(meaning, medium, meaning.scale).restarts:
+        if not is_total(meaning) or rule(meaning, medium, float(meaning.scale)).restarts:
             continue
         sensor = meter.registry_entry(Platform.SENSOR, key)
         if sensor and not sensor.disabled and (stands := _stands(meter.telegrams, meaning)):
