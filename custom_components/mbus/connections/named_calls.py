@@ -20,9 +20,17 @@ from homeassistant.const import (
     EVENT_CALL_SERVICE,
     Platform,
 )
-from homeassistant.core import CALLBACK_TYPE, Context, Event, HomeAssistant, callback
+from homeassistant.core import (
+    CALLBACK_TYPE,
+    Context,
+    Event,
+    HomeAssistant,
+    callback,
+    split_entity_id,
+)
 from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers import entity_registry as er
+from homeassistant.helpers.entity import entity_sources
 from homeassistant.helpers.target import TargetSelection, async_extract_referenced_entity_ids
 
 # Seconds. An action reaches its entities long before this, even while the system is held up.
@@ -49,9 +57,9 @@ class _Call:
         except vol.Invalid:  # Another integration's fields of the same names.
             return {}
 
-    def is_for_all(self, entity_id: str) -> bool:
-        is_in_domain = entity_id.partition(".")[0] == self.domain
-        return is_in_domain and self.target.get(ATTR_ENTITY_ID) == ENTITY_MATCH_ALL
+    @property
+    def is_for_all(self) -> bool:
+        return self.target.get(ATTR_ENTITY_ID) == ENTITY_MATCH_ALL
 
 
 class NamedCalls:
@@ -77,7 +85,7 @@ class NamedCalls:
         for call in calls:
             if (call.domain, call.action) != (Platform.SWITCH, action) or call.has_arrived:
                 continue
-            if call.is_for_all(self._entity_id):
+            if call.is_for_all:
                 call.has_arrived = True
                 return False
             if self._entity_id in self._reached(call.target):
@@ -100,15 +108,13 @@ class NamedCalls:
         """A helper passes an action on by name, even one that did not name the helper."""
         stand_ins = self._stand_ins()
         for call in calls:
+            helpers = {each for each in stand_ins if split_entity_id(each)[0] == call.domain}
             places = {name: ids for name, ids in call.target.items() if name in _PLACES}
-            reached = self._reached(places)
-            if any(call.is_for_all(each) or each in reached for each in stand_ins):
+            if helpers and (call.is_for_all or helpers & self._reached(places)):
                 return True
         return False
 
     def _reached(self, target: Mapping[str, Any]) -> set[str]:
-        if target.get(ATTR_ENTITY_ID) == ENTITY_MATCH_ALL:
-            return set()
         found = async_extract_referenced_entity_ids(self._hass, TargetSelection(dict(target)))
         return found.referenced | found.indirectly_referenced
 
@@ -126,3 +132,7 @@ class NamedCalls:
         for entity in er.async_get(self._hass).entities.values():
             if options := entity.options.get("switch_as_x"):
                 yield entity.entity_id, options.get(ATTR_ENTITY_ID)
+        # A template entity does not tell what its actions name, so any of them may hold the switch.
+        for entity_id, source in entity_sources(self._hass).items():
+            if source["domain"] == "template":
+                yield entity_id, self._entity_id

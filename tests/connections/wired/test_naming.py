@@ -50,6 +50,14 @@ def add_light(home):
     return add_helper(home, "switch_as_x", entity_id=MAINS, target_domain="light", invert=False)
 
 
+async def add_template(home):
+    switch = {"name": "Helper", "unique_id": "helper", "state": "{{ true }}"}
+    switch |= {"turn_on": [MAINS_OFF | {"action": "switch.turn_on"}], "turn_off": [MAINS_OFF]}
+    assert await async_setup_component(home.hass, "template", {"template": {"switch": switch}})
+    await home.until("switch.helper", "on")
+    return "switch.helper"
+
+
 @pytest.mark.parametrize("action", ["turn_on", "turn_off", "toggle"])
 async def test_an_action_on_all_switches_moves_none(home, meter, action):
     for spelling in ("all", "ALL"):
@@ -71,7 +79,7 @@ async def test_in_a_script_only_the_step_that_names_it_counts(home, meter, steps
     assert meter.commands == [OFF]
 
 
-@pytest.mark.parametrize("add", [add_group, add_light])
+@pytest.mark.parametrize("add", [add_group, add_light, add_template])
 async def test_a_helper_passes_on_only_what_names_the_helper(home, meter, add):
     helper = await add(home)
     domain = helper.partition(".")[0]
@@ -83,6 +91,14 @@ async def test_a_helper_passes_on_only_what_names_the_helper(home, meter, add):
         await home.call(f"homeassistant.{action}", area_id=area.id)
     assert meter.commands == []
     await home.call(f"{domain}.turn_off", entity_id=helper)
+    assert meter.commands == [OFF]
+
+
+async def test_an_action_for_other_things_in_a_helper_s_area_holds_nothing_up(home, meter):
+    area = ar.async_get(home.hass).async_create("Cellar")
+    er.async_get(home.hass).async_update_entity(await add_group(home), area_id=area.id)
+    assert await async_setup_component(home.hass, "light", {})
+    await run_script(home, {"action": "light.turn_off", "target": {"area_id": area.id}}, MAINS_OFF)
     assert meter.commands == [OFF]
 
 

@@ -41,7 +41,7 @@ class Controls:
                     key=switch.key,
                     translation_key=switch.key,
                     entity_category=EntityCategory.CONFIG,
-                    entity_registry_enabled_default=switch.is_mains,
+                    entity_registry_enabled_default=switch.is_mains or meter.has_old_defaults,
                     value=switcher.state,
                     attributes=partial(self._permissions, switch),
                     set=switcher.set,

@@ -207,6 +207,20 @@ async def test_request_cannot_be_withdrawn_while_the_relay_is_unknown(home, inst
     assert dialog.step["data_schema"].schema["held_request"].config["options"] == ["keep"]
 
 
+async def test_while_the_relay_is_unknown_the_switch_replaces_a_held_cut(home, install, meter):
+    await install(meter, address=7)
+    await fail_to_turn_off(home)
+    meter.power_on()
+    await home.until(MAINS, "unknown")
+    await home.clock.run(40)
+
+    assert await failure(home.call("switch.turn_on", entity_id=MAINS)) == "switch_sign_on_refused"
+    meter.meter_p1 = meter.p1
+    meter.power_on()
+    await home.until(MAINS, "on")
+    assert meter.relay_changes == 0
+
+
 async def test_sign_on_method_lets_no_request_through_unasked(home, install, meter):
     await install(meter)
     await fail_to_turn_off(home)
