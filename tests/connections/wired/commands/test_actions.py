@@ -9,7 +9,7 @@ from homeassistant.core import Context
 from homeassistant.exceptions import Unauthorized
 from homeassistant.helpers.service import async_get_all_descriptions
 
-from tests.simulator.wired import Z6, CMi1020, Meter, WaterMeter, integer
+from tests.simulator.wired import Z6, CMi1020, Meter, WaterMeter, bcd, integer
 
 from .helpers import E350, ENERGY, GAS, MAINS, NAME, TARIFF, WATER, act, failure, refusal, sent
 
@@ -322,7 +322,8 @@ async def test_every_listed_name_is_taken(home, install):
 
 @pytest.mark.parametrize("subcode", [1, 2, 0x11])
 async def test_a_subcode_of_unknown_effect_needs_confirm(home, install, subcode):
-    saia = Meter("28034063", "SBC", 0x16, 2, records=[integer("04 04", 5)])
+    counters = [bcd("8C10 04", 500), bcd("8C11 04", 20)]
+    saia = Meter("28034063", "SBC", 0x16, 2, records=counters)
     await install(saia)
     for data in {}, {"confirm": False}:
         reset = act(home, E350, "application_reset", subcode=subcode, **data)
