@@ -4,10 +4,10 @@ import pytest
 
 from custom_components.mbus.decoder import Decoder
 from custom_components.mbus.protocol.errors import WrongKeyError
-from tests.simulator.radio import KEY, Transmitter
+from tests.simulator.radio import KEY, Transmitter, compact
 from tests.simulator.wired import Meter, bcd, integer
 
-from .commands.helpers import VOLUME, WATER
+from .commands.helpers import VOLUME, WATER, act
 
 READ_NOW = "button.water_meter_20000001_read_now"
 
@@ -63,3 +63,16 @@ async def test_another_meter_s_telegram_is_not_taken(home, install):
     radio.id, radio.volume = "20000002", 123.457
     await home.call("button.press", entity_id=READ_NOW)
     assert home.state(VOLUME) == "123.456"
+
+
+async def test_a_compact_telegram_is_read_after_a_restart(home, install):
+    radio = Transmitter()
+    entry, _ = await install(converter(radio))
+    await home.restart(entry)
+
+    short = radio.wrap(compact([(b"\x0c\x13", bytes.fromhex("57 34 12 00"))]), is_compact=True)
+    radio.telegram = lambda: short
+    await home.call("button.press", entity_id=READ_NOW)
+    assert home.state(VOLUME) == "123.457"
+    pasted = await act(home, WATER, "decode", data=short.hex(), response=True)
+    assert pasted["records"][0]["value"] == 123.457
