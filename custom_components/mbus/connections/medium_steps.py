@@ -86,6 +86,7 @@ class MediumSteps[M: Meter](MeterFlow[M]):
             sizes[self._counter] = size._asdict()
         medium = size.medium if size and self._is_main_reading() else None
         result = self._store({CONF_PULSES: sizes}, medium)
+        meter.context.store.save_now()  # Or a power cut would give earlier pulses the new size.
         # The size applies from the next telegram, for which a wired meter can be asked.
         refresh = meter.async_refresh()
         self._get_entry().async_create_background_task(self.hass, refresh, "M-Bus pulse size")
