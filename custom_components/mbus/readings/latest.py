@@ -57,12 +57,13 @@ class Reading:
     lineage: Lineage = field(default_factory=Lineage)
     rule: Rule | None = None  # Of a total, once it has been heard.
     uses: Sequence[Use] = ()  # What its last change was made of.
+    heard_at: float | None = None  # When a telegram last carried it, since the start.
 
     def take(
         self, record: Record, now: float, medium: str, meter: str | None, *, is_total: bool
     ) -> None:
         """Follow a record. A total outlasts an invalid one; a live value does not."""
-        self.is_present = True
+        self.is_present, self.heard_at = True, now
         if record.meaning.unit == self.meaning.unit and record.value is not None:
             self.meaning = record.meaning
         if self.is_text:
