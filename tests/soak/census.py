@@ -5,10 +5,12 @@ import gc
 import os
 import sys
 from collections import Counter, deque
+from functools import lru_cache
 from pathlib import Path
 from unittest.mock import NonCallableMock
 
 _OURS = "custom_components.mbus"
+_CACHE = type(lru_cache(print))
 
 
 def _forget_calls():
@@ -18,30 +20,40 @@ def _forget_calls():
             each.reset_mock()
 
 
+def _empty_caches():
+    """Ours have a limit, which garbled telegrams and restarts do not reach in a month."""
+    for name, module in list(sys.modules.items()):
+        for each in vars(module).values() if name.startswith(_OURS) else ():
+            if isinstance(each, _CACHE) and each.cache_info().maxsize:
+                each.cache_clear()
+
+
 def _open_files():
     """But for the database, which each of the recorder's threads opens when it is first needed."""
     return sum(".db" not in os.path.realpath(each) for each in Path("/dev/fd").iterdir())
 
 
 def _kept_by_us(hass):
-    """How many references the connections and our modules hold, however deeply nested."""
+    """The references that the connections and our modules hold, by the type of their holder."""
     waiting = [entry.runtime_data for entry in hass.config_entries.async_entries("mbus")]
     for name, module in sys.modules.items():
         if name.startswith(_OURS):
             waiting += [value for key, value in vars(module).items() if not key.startswith("__")]
-    seen, count = set(), 0
+    seen, count = set(), Counter()
     while waiting:
-        each, count = waiting.pop(), count + 1
+        each = waiting.pop()
         is_container = isinstance(each, list | tuple | dict | set | deque)
         if id(each) not in seen and (is_container or str(type(each).__module__).startswith(_OURS)):
             seen.add(id(each))
-            waiting += gc.get_referents(each)
+            waiting += (referents := gc.get_referents(each))
+            count[type(each).__name__] += len(referents)
     return count
 
 
 class Census:
     def __init__(self, hass):
         _forget_calls()
+        _empty_caches()
         sys._clear_internal_caches()
         while gc.collect():
             pass

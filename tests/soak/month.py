@@ -17,7 +17,12 @@ CENSUSES = (5 * DAY, HOURS)
 RESTARTS = {*range(2, 2 * DAY), *range(CENSUSES[0] + 1, 20 * DAY)}
 OUTAGES = (0, 0, 1, 1, 3, 8, 2 * DAY)  # Hours.
 # After this many hours without a fault, every sensor must show the truth.
-CALM = 3
+CALM = 16
+RESTING = 3  # The last of them have no use, since an unusual step waits for two more readings.
+
+
+def _before(hours, count):
+    return {hour - before for hour in hours for before in range(count)}
 
 
 class Month:
@@ -30,7 +35,8 @@ class Month:
         hours = self._chance.sample(range(6 * DAY, 20 * DAY, CALM + 1), len(self.sites))
         self._replacements = dict(zip(hours, self.sites, strict=True))
         self._checks = {0, *CENSUSES, *(hour - 1 for hour in hours)}
-        self._calm = {*hours, *(hour - before for hour in self._checks for before in range(CALM))}
+        self._calm = {*range(RESTING), *hours, *_before(self._checks, CALM)}
+        self._resting = _before(self._checks, RESTING) - {0}
         self._plugged_at = {}
         self._started_at = None  # While Home Assistant is off.
 
@@ -43,6 +49,8 @@ class Month:
         for site in self.sites:
             site.is_calm = is_calm
         for register in self.registers:
+            if hour in self._resting:
+                register.rest(hour)
             register.go_to(hour, may_fail=not is_calm)
         if replaced := self._replacements.get(hour):
             replaced.replaced.replace()
@@ -103,4 +111,4 @@ class Month:
             # Long enough for another poll, should a busy machine have spoilt one.
             await self._home.clock.until(lambda: not wrong(), limit=1900, step=2)
         except AssertionError:
-            assert not wrong()
+            raise AssertionError(f"at {dt_util.utcnow()}: {wrong()}") from None

@@ -7,8 +7,6 @@ HOURS = 30 * 24
 ZERO, WILD, STUCK, ERROR = FAULTS = ("zero", "wild", "stuck", "error")
 # Eight digits.
 CAPACITY = 10**8
-# A total that is wrong by less than this share of the register could be a week's real use.
-NEAREST_WILD = 0.1
 
 
 class Register:
@@ -22,11 +20,12 @@ class Register:
         self._first = self._start
         self._hour = self._fault_ends = self._wrong = 0
         self.fault = None
+        self.most_per_hour = float(most_per_hour * self._step)
 
     @property
     def counts(self):
         """What the meter sends."""
-        return self._wrong if self.fault else (self._start + self._used[self._hour]) % CAPACITY
+        return self._wrong if self.fault else self._true
 
     @property
     def reading(self):
@@ -52,13 +51,21 @@ class Register:
         elif self.fault == WILD:
             self._wrong = self._wild()
 
-    def replace(self):
-        """A new or a second-hand meter takes over. Nothing is used in that hour."""
-        hour, used = self._hour, self._used
+    def rest(self, hour):
+        """Nothing is used in that hour."""
+        used = self._used
         used[hour:] = [each - used[hour] + used[hour - 1] for each in used[hour:]]
-        self._start = self._chance.choice((0, 3, 9_000_000)) - used[hour]
+
+    def replace(self):
+        """A new or a second-hand meter takes over."""
+        self.rest(self._hour)
+        self._start = self._chance.choice((0, 3, 9_000_000)) - self._used[self._hour]
+
+    @property
+    def _true(self):
+        return (self._start + self._used[self._hour]) % CAPACITY
 
     def _wild(self):
-        margin = round(NEAREST_WILD * CAPACITY)
-        true = self._start + self._used[self._hour]
-        return (true + self._chance.randrange(margin, CAPACITY - margin)) % CAPACITY
+        """Errors of one count are as common as errors of a million."""
+        error = self._chance.choice((-1, 1)) * round(CAPACITY ** self._chance.random())
+        return (self._true + error) % CAPACITY

@@ -10,6 +10,7 @@ import pytest
 from homeassistant.components.recorder import get_instance
 from homeassistant.components.recorder.statistics import statistics_during_period
 from homeassistant.setup import async_setup_component
+from homeassistant.util import dt as dt_util
 from pytest_homeassistant_custom_component.components.recorder.common import (
     async_recorder_block_till_done,
     do_adhoc_statistics,
@@ -18,13 +19,15 @@ from pytest_homeassistant_custom_component.components.recorder.common import (
 from tests.clock import START, eventually
 
 from .census import Census
-from .month import CENSUSES, Month
+from .month import CENSUSES, DAY, Month
 from .registers import HOURS
 
-# Keeping anything for each telegram of one meter would add more.
-SPARE_REFERENCES = 150
+# The guards' few jumps and the replaced meters. Anything kept for each telegram would add more.
+SPARE_REFERENCES = 500
 # For the whole process, whose dialogs and queries fill caches when first used. It has a million.
 SPARE_BLOCKS = 7000
+# Of the greatest use. A smaller error looks like use in the pause after two lost readings.
+ORDINARY_HOURS = 4.5
 
 
 @pytest.fixture
@@ -34,14 +37,20 @@ def persistent_database():
 
 
 @pytest.fixture
+def enable_nightly_purge():
+    return True
+
+
+@pytest.fixture
 def recorder_config():
+    """The nightly purge leaves one day, so that the longer outages outlast it."""
     totals = ["*_energy", "*_energy_import", "*water*_volume", "*gas*_volume"]
-    return {"commit_interval": 30, "include": {"entity_globs": totals}}
+    return {"commit_interval": 30, "purge_keep_days": 1, "include": {"entity_globs": totals}}
 
 
-async def sums_by_hour(hass, statistic_id):
+async def sums_by_hour(hass, statistic_id, period="hour"):
     rows = await get_instance(hass).async_add_executor_job(
-        statistics_during_period, hass, START, None, {statistic_id}, "hour", None, {"sum"}
+        statistics_during_period, hass, START, None, {statistic_id}, period, None, {"sum"}
     )
     return {
         round((row["start"] - START.timestamp()) / 3600): round(row["sum"], 6)
@@ -57,12 +66,12 @@ async def everything_is_booked(hass, month):
 
 
 def untrue(sums, register):
-    """The sums that fell, or that were not the true use at any time so far."""
+    """The sums that fell, or lay above the true use, by more than an ordinary step."""
     wrong, before = {}, 0
     for hour, booked in sums.items():
         # A reading on the hour closes the hour before it.
-        truths = map(register.used, range(min(hour + 1, HOURS), -1, -1))
-        if booked < before or booked not in truths:
+        error = max(before - booked, booked - register.used(min(hour + 1, HOURS)))
+        if error > ORDINARY_HOURS * register.most_per_hour:
             wrong[hour] = booked
         before = booked
     return wrong
@@ -82,12 +91,15 @@ async def test_a_month(history, home, hass_storage, tmp_path, caplog, seed):
         for hour in range(HOURS + 1):
             await month.live(hour)
             assert not [command for site in month.sites for command in site.commands()]
-            # The last five minutes close the hour.
-            do_adhoc_statistics(hass, start=START + timedelta(hours=hour, minutes=55))
-            await async_recorder_block_till_done(hass)
             if hour in CENSUSES:
                 await everything_is_booked(hass, month)
                 censuses.append(Census(hass))
+            # The last five minutes close the hour.
+            end = START + timedelta(hours=hour + 1, seconds=15)
+            home.clock.jump(max((end - dt_util.utcnow()).total_seconds(), 0))
+            do_adhoc_statistics(hass, start=START + timedelta(hours=hour, minutes=55))
+            await async_recorder_block_till_done(hass)
+            await home.clock.run(0.1)  # Or the next jump would time out a port that is opening.
 
     statistics = [(register.entity_id, register) for register in month.registers]
     statistics += [each for site in month.sites for each in site.statistics]
@@ -96,9 +108,11 @@ async def test_a_month(history, home, hass_storage, tmp_path, caplog, seed):
         assert not untrue(sums, register), statistic_id
         assert sums[max(sums)] == register.used(HOURS), statistic_id
         assert len(sums) > HOURS / 4, statistic_id
+    assert min(await sums_by_hour(hass, statistics[0][0], "5minute")) >= HOURS - 2 * DAY  # Purged.
     assert not [line for line in caplog.records if line.levelno >= logging.ERROR]
 
     first, last = censuses
     assert last.held == first.held
-    assert last.references - first.references < SPARE_REFERENCES
+    grown = last.references - first.references
+    assert last.references.total() - first.references.total() < SPARE_REFERENCES, grown
     assert last.blocks - first.blocks < SPARE_BLOCKS, (last.objects - first.objects).most_common(9)
