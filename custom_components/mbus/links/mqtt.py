@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
+from itertools import zip_longest
 
 from .link import LinkError
 
@@ -19,6 +20,16 @@ def is_topic_filter(topic: str) -> bool:
         and topic.isprintable()
         and all(level == "+" or not {"+", "#"} & set(level) for level in levels)
     )
+
+
+def filters_overlap(first: str, second: str) -> bool:
+    """Whether some topic matches both."""
+    for levels in zip_longest(first.split("/"), second.split("/")):
+        if "#" in levels:
+            return True
+        if None in levels or (levels[0] != levels[1] and "+" not in levels):
+            return False
+    return True
 
 
 def check_topics(topics: Sequence[str]) -> None:

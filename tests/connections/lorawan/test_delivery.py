@@ -110,3 +110,27 @@ async def test_a_command_to_a_silent_module_expires_and_can_still_arrive(home, s
     await site.back_online()
     await transmit(site, 1)
     assert shown(home) == ("30", "sent", None)
+
+
+@pytest.mark.parametrize("story", ["5 silence 120", "5 120 silence"])
+async def test_the_last_request_wins_over_one_that_had_expired(home, start, story):
+    site = await start()
+    for step in story.split():
+        if step == "silence":
+            await home.restart(site.entry, after=73 * 3600)
+            await home.until(FATE, "failed")
+        else:
+            await ask(site, int(step))
+    await home.restart(site.entry)
+    await transmit(site, 1, lose=True)
+    await transmit(site, 5)
+    site.asked += 1
+    assert (site.server.modules[0].interval, *shown(home)) == (120, "120", "acknowledged", None)
+
+
+async def test_a_failure_that_names_no_dev_eui_is_known_by_its_id(home, start):
+    site = await start()
+    site.server.refuse_downlinks = True
+    await ask(site, 30)
+    await transmit(site, 1)
+    assert shown(home) == ("unknown", "failed", "application_downlink_too_long")

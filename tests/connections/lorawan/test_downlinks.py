@@ -283,3 +283,22 @@ async def test_a_correction_that_could_not_be_sent_can_be_tried_again(home, star
     await site.broker.start()
     await site.back_online()
     await site.command("button.press", entity_id=CORRECT)
+
+
+async def test_a_clock_that_drifts_towards_another_zone_keeps_its_own(home, start):
+    await home.hass.config.async_set_time_zone("Europe/Stockholm")
+    site = await start(CMi4130, 0x13, ahead=60)
+    for slow_by in (15, 40, 50, 60):
+        site.module.meter.clock_offset = timedelta(minutes=60 - slow_by)
+        await home.restart(site.entry)
+        await report_clock(site, after=24 * 60)
+        assert home.state(DRIFT) == str(-slow_by)
+    with refused("clock_far_off"):
+        await home.call("button.press", entity_id=CORRECT)
+
+
+async def test_a_host_clock_that_is_behind_shows_no_drift(home, start):
+    site = await start(CMi4130, 0x13, ahead=10, server=ChirpStack4)
+    site.server.gateway_clock = timedelta(minutes=10)  # It and the meter are right.
+    await report_clock(site)
+    assert home.state(DRIFT) == "unknown"

@@ -7,7 +7,7 @@ import os
 from homeassistant.config_entries import ConfigEntryState
 
 from tests.clock import eventually
-from tests.connections.lorawan.site import CELLAR, ENERGY
+from tests.connections.lorawan.site import CELLAR, CELLAR_TITLE, ENERGY, our_lines
 from tests.simulator.lorawan import CMi4110
 
 
@@ -66,3 +66,29 @@ async def test_unloaded_while_a_command_goes_out(home, install):
     await site.transmit()
     await site.transmit()
     assert len(module.heard) == 1
+
+
+async def test_a_meter_that_stays_silent_after_an_outage_is_logged(home, install, caplog):
+    site = await install(CMi4110())
+    await site.transmit()
+    await site.broker.stop()
+    await home.until(ENERGY, "unavailable")
+    home.clock.jump(73 * 3600)
+    await home.clock.run(5)
+    await site.broker.start()
+    await site.back_online()
+    await site.transmit()
+    lost, back, *meter = our_lines(caplog)
+    assert lost.startswith("Lost the connection")
+    assert back.endswith("is back")
+    assert meter == [f"{CELLAR_TITLE} has fallen silent", f"{CELLAR_TITLE} is heard again"]
+
+
+async def test_another_meter_in_its_place_is_logged_once(install, caplog):
+    site = await install(module := CMi4110())
+    for module.meter.id in (12345678, 22222222, 22222222, 12345678, 12345678):
+        await site.transmit(after=5)
+    assert [line for line in our_lines(caplog) if CELLAR_TITLE in line] == [
+        f"{CELLAR_TITLE} has another meter in its place",
+        f"{CELLAR_TITLE} is heard again",
+    ]

@@ -311,3 +311,16 @@ async def test_without_a_recorder_there_are_only_the_sensors(home, install, capl
     await site.transmit()
     assert (home.state(ENERGY), our_lines(caplog)) == ("12345", [])
     assert not site.entry._background_tasks - {site.entry.runtime_data._task}
+
+
+@pytest.mark.parametrize("host", ["06-01 09:00", "12-01 11:10"], ids=["ahead", "behind"])
+async def test_the_meter_and_the_server_outvote_the_hosts_clock(scheduled, home, host):
+    meter = await scheduled()
+    await meter.send("13:10")
+    home.clock.move_to(at("14:10"))
+    message = meter.site.server.message(meter.module, meter.module.payloads()[0])
+    await home.unload(meter.site.entry)
+    home.clock.move_to(at(host))
+    await home.load(meter.site.entry)
+    await meter.site.publish(*message)
+    assert await meter.rows() == {"12": 0, "13": 10}

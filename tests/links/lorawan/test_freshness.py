@@ -60,6 +60,7 @@ CASES = {
     "a gateway with a slow clock": ("+++", frame(1, 0, 0), frame(2, 60, -60), frame(3, 120, 120)),
     "rejoin from 10 to 2": ("+++", frame(10, 0, 0), frame(2, 60, 60), frame(3, 120, 120)),
     "the same, without times": ("++", using(10, 0, 5000), using(2, 60, 5010)),
+    "rejoin to the same counter": ("++", using(0, 0, 5000, 0), using(0, 60, 5010, 60)),
     "late, with a lower total": ("+-", using(10, 0, 5000), using(9, 60, 4990)),
     "straggler with a lower total": (
         "++-",

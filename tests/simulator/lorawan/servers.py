@@ -203,7 +203,9 @@ class ThingsStack(_Server):
 
     def _refused(self, item, name="application_downlink_too_long"):
         error = {"namespace": "pkg/networkserver", "name": name}
-        return "down/failed", {"downlink_failed": {"downlink": self._item(item), "error": error}}
+        failure = {"downlink": self._item(item), "error": error}
+        ids = {"application_ids": {"application_id": "heat"}}  # As documented, with no DevEUI.
+        return "down/failed", {"end_device_ids": ids, "downlink_failed": failure}
 
 
 class ChirpStack4(_Server):

@@ -59,6 +59,6 @@ class Arrival:
 
     @property
     def possibly_sent(self) -> list[datetime]:
-        """The likeliest first. What looks held up may have been dated by a slow gateway."""
-        times = self.sent, None if self.uplink.retained else self.received
+        """The likeliest first. Either clock may be wrong, and the meter's stamp can tell which."""
+        times = self.sent, None if self.uplink.retained else self.received, self.uplink.time
         return [time for time in times if time]

@@ -27,6 +27,7 @@ class LorawanBase(Meter):
         super().__init__(context, subentry)
         self.state = ModuleState(self.dev_eui)
         self._stop_watching: CALLBACK_TYPE = lambda: None
+        self._was_available = True  # As far as the log has said.
 
     @property
     def dev_eui(self) -> str:
@@ -48,6 +49,12 @@ class LorawanBase(Meter):
         """Whether its values can be trusted to be recent."""
         return super().is_available and not self.state.is_silent
 
+    def start(self) -> None:
+        """Begin, after any `restore`."""
+        self._was_available = self.is_available
+        self.async_add_listener(self._log_availability)
+        super().start()
+
     def stop(self) -> None:
         """End, on an unload or because the meter was removed."""
         super().stop()
@@ -65,8 +72,19 @@ class LorawanBase(Meter):
     @callback
     def _fall_silent(self, now: datetime) -> None:
         if not self.state.is_silent:
-            if self.context.is_connected:  # An outage has its own line.
-                _LOGGER.warning("%s has fallen silent", self.subentry.title)
             self.state.is_silent = True
             self.context.store.save_later()
             self.publish()
+
+    @callback
+    def _log_availability(self) -> None:
+        """An outage has its own lines, so a meter gets one only if it is still missing after it."""
+        if not self.context.is_connected or self.is_available == self._was_available:
+            return
+        self._was_available = self.is_available
+        if self.is_available:
+            _LOGGER.info("%s is heard again", self.subentry.title)
+        elif self.state.is_silent:
+            _LOGGER.warning("%s has fallen silent", self.subentry.title)
+        else:
+            _LOGGER.warning("%s has another meter in its place", self.subentry.title)

@@ -54,7 +54,7 @@ class Delivery:
     def note_uplink(self) -> None:
         """The server has had another chance to send."""
         state = self._meter.state
-        state.uplinks_since_news += self._can_expire
+        state.uplinks_since_news += bool(self._expirable)
         if state.uplinks_since_news >= EXPIRY_UPLINKS:
             self._expire()
 
@@ -64,13 +64,16 @@ class Delivery:
         for name, earlier in state.overtaken:
             if earlier.downlink is downlink and downlink.fate in (Fate.SENT, Fate.ACKNOWLEDGED):
                 self._insist(name, earlier)
-        state.overtaken = [each for each in state.overtaken if each[1].downlink.is_open]
+        state.overtaken = [each for each in state.overtaken if _may_come(each[1].downlink)]
         self._note_news()
 
     @property
-    def _can_expire(self) -> bool:
+    def _expirable(self) -> list[Downlink]:
         state = self._meter.state
-        return bool(state.overtaken) or any(downlink.is_waiting for downlink in state.downlinks)
+        return [
+            *(sent.downlink for _, sent in state.overtaken if sent.downlink.is_open),
+            *(sent.downlink for sent in state.sent.values() if sent.downlink.is_waiting),
+        ]
 
     async def _send(self, name: str, value: bool | int | str | None, payload: bytes) -> None:
         meter, link = self._meter, self._meter.context.link
@@ -78,7 +81,7 @@ class Delivery:
         is_confirmed = meter.module.commands[name].is_repeatable
         downlink = await link.send(route, payload, confirmed=is_confirmed)
         earlier = state.sent.pop(name, None)
-        if earlier and is_confirmed and earlier.downlink.is_open and link.retries(route):
+        if earlier and is_confirmed and _may_come(earlier.downlink) and link.retries(route):
             state.overtaken = [*state.overtaken, (name, earlier)][-MAX_OVERTAKEN:]
         state.sent[name] = Sent(value, downlink)
         self._note_news()
@@ -113,7 +116,7 @@ class Delivery:
     def _wait_for_news(self, since: datetime) -> None:
         meter = self._meter
         self._stop_timer()
-        if meter.is_running and self._can_expire:
+        if meter.is_running and self._expirable:
             meter.state.last_news = since
             self._stop_timer = async_track_point_in_utc_time(
                 meter.hass, self._expire, since + EXPIRY_TIME
@@ -122,11 +125,14 @@ class Delivery:
     @callback
     def _expire(self, now: datetime | None = None) -> None:
         """A report that still comes puts the fate right again."""
-        state = self._meter.state
-        for downlink in state.downlinks:
-            if downlink.is_waiting:
-                downlink.fate, downlink.reason, downlink.is_retried = Fate.FAILED, _EXPIRED, False
-        overtaken, state.overtaken = state.overtaken, []
-        for name, earlier in overtaken:  # They may have been sent while we were not listening.
+        unheard = [each for each in self._meter.state.overtaken if each[1].downlink.is_open]
+        for downlink in self._expirable:
+            downlink.fate, downlink.reason, downlink.is_retried = Fate.FAILED, _EXPIRED, False
+        for name, earlier in unheard:  # They may have been sent while we were not listening.
             self._insist(name, earlier)
         self._note_news()
+
+
+def _may_come(downlink: Downlink) -> bool:
+    """One that has expired is still in the queue if its module was only silent."""
+    return downlink.is_open or downlink.reason == _EXPIRED

@@ -36,8 +36,9 @@ def note_uplink(state: ModuleState, arrival: Arrival, subtracted: timedelta | No
     clock, sent = clock_of(arrival.telegram), arrival.sent
     if not clock:
         state.drift = None
-    elif sent and arrival.received - sent < _CLOCKS_AGREE:
-        minutes = state.zone.drift(clock, sent, meter_clock.zones(sent, subtracted))
+    elif sent and abs(arrival.received - (arrival.uplink.time or sent)) < _CLOCKS_AGREE:
+        before = timedelta(minutes=state.drift.minutes if state.drift else 0)
+        minutes = state.zone.drift(clock, sent, meter_clock.zones(sent, subtracted), before)
         state.drift = Drift(minutes, sent, is_doubtful, state.zone.is_sure)
 
 

@@ -1,6 +1,5 @@
 """A heat meter behind a LoRaWAN module."""
 
-import logging
 from collections.abc import Mapping
 from datetime import datetime
 from typing import Any
@@ -28,8 +27,6 @@ from .statistic import Statistic
 from .trail import Trail
 from .unreadable import UnreadableMessages
 from .zone import Zone
-
-_LOGGER = logging.getLogger(__name__)
 
 
 class LorawanMeter(LorawanBase):
@@ -163,9 +160,7 @@ class LorawanMeter(LorawanBase):
         assert telegram
         if telegram.meter_id:
             self.latest = arrival
-        if state.is_silent:
-            _LOGGER.info("%s is heard again", self.subentry.title)
-            state.is_silent = False
+        state.is_silent = False
         if self.is_own(telegram):
             self._follow_format(PRODUCTS[telegram.product], payload)
         is_taken = self.take(telegram, [payload], arrival.sent)

@@ -35,7 +35,8 @@ THINGS_NETWORK: Final = "things_network"
 HOME_ASSISTANT: Final = "home_assistant"
 OWN_BROKER: Final = "own_broker"
 
-# Two connections to a broker that agree in these hear the same modules.
+PLAIN_PORT, TLS_PORT = 1883, 8883
+# When one of these changes, the stored routes lead nowhere.
 PLACE = (CONF_SERVER, CONF_HOST, CONF_PORT, CONF_USERNAME, CONF_TOPIC)
 REFUSED_LOGIN = "broker_auth"
 
@@ -45,7 +46,7 @@ def link_for(hass: HomeAssistant, data: Mapping[str, Any]) -> ServerLink:
     if data[CONF_SERVER] == INTEGRATION:
         return HomeAssistantServerLink(hass, data[CONF_PROVIDER])
     if data[CONF_SERVER] == HOME_ASSISTANT:
-        return LorawanLink(HomeAssistantBroker(hass), topics_for(data[CONF_TOPIC]))
+        return LorawanLink(HomeAssistantBroker(hass), topics_of(data))
     broker = OwnBroker(
         data[CONF_HOST],
         data[CONF_PORT],
@@ -53,8 +54,13 @@ def link_for(hass: HomeAssistant, data: Mapping[str, Any]) -> ServerLink:
         username=data[CONF_USERNAME],
         password=data[CONF_PASSWORD],
     )
+    return LorawanLink(broker, topics_of(data))
+
+
+def topics_of(data: Mapping[str, Any]) -> tuple[str, ...]:
+    """What a config entry's link subscribes to, if it has a broker."""
     is_preset = data[CONF_SERVER] == THINGS_NETWORK
-    return LorawanLink(broker, THINGS_STACK_TOPICS if is_preset else topics_for(data[CONF_TOPIC]))
+    return THINGS_STACK_TOPICS if is_preset else topics_for(data.get(CONF_TOPIC))
 
 
 def price_of(data: Mapping[str, Any]) -> Price | None:

@@ -14,8 +14,8 @@ _SPREAD = 30 * MINUTE
 _LIKELY, _POSSIBLE = (-25 * MINUTE, 55 * MINUTE), (-60 * MINUTE, 90 * MINUTE)
 # A clock this near to winter time, or to another zone, is taken to be on it.
 _NEAR_FIRST, _NEAR_OTHER = 20 * MINUTE, 15 * MINUTE
-# A clock that is further than this from its zone has not drifted, but was set.
-LARGEST_DRIFT = 45 * MINUTE
+# A clock that is further than this from its zone was set, unless it crept there in small steps.
+LARGEST_DRIFT, _CREEP = 45 * MINUTE, 15 * MINUTE
 
 
 @dataclass(slots=True)
@@ -54,17 +54,23 @@ class Zone:
             self.offset, self.was_late = offset, False
         return self.offset
 
-    def drift(self, stamp: datetime, sent: datetime, possible: list[timedelta]) -> int:
+    def drift(
+        self, stamp: datetime, sent: datetime, possible: list[timedelta], before: timedelta
+    ) -> int:
         """The minutes that the clock is ahead, by a stamp that was sent at once.
 
         Unless `is_sure` afterwards, that is from the likeliest zone, and may be an hour out.
+        `before` is the last result.
         """
         ahead = moment(stamp + MINUTE / 2, timedelta()) - sent  # Stamps have no seconds.
 
         def is_within(zone: timedelta, limit: timedelta) -> bool:
             return abs(ahead - zone) <= limit + MINUTE / 2
 
-        if not (self.is_sure and self.offset is not None and is_within(self.offset, LARGEST_DRIFT)):
+        def is_kept(zone: timedelta) -> bool:
+            return is_within(zone, LARGEST_DRIFT) or is_within(zone + before, _CREEP)
+
+        if not (self.is_sure and self.offset is not None and is_kept(self.offset)):
             limits = [_NEAR_FIRST] + [_NEAR_OTHER] * (len(possible) - 1)
             near = [
                 zone for zone, most in zip(possible, limits, strict=True) if is_within(zone, most)

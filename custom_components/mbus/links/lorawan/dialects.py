@@ -76,7 +76,7 @@ _THINGS_STACK_FATES = {
 }
 
 
-def _things_stack_report(dev_eui: str, body: _Body) -> Report | None:
+def _things_stack_report(dev_eui: str | None, body: _Body) -> Report | None:
     for key, fate in _THINGS_STACK_FATES.items():
         if event := body.get(key):
             ids = fields.items(find(find(event, "downlink") or event, "correlation_ids"))
@@ -242,7 +242,8 @@ def parse(
         on_unreadable(Unreadable(uplink, dev_eui))
         return None
     refuse(Flaw.UNKNOWN_LAYOUT)
-    return None
+    # The Things Stack may leave the DevEUI out of a failure.
+    return _things_stack_report(None, body) if isinstance(body, dict) and not retained else None
 
 
 def command(route: Route, downlink: Downlink, payload: bytes) -> bytes:

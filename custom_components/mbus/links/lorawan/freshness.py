@@ -94,13 +94,13 @@ class Freshness:
         later_by = 0 if time is None or self.time is None else time - self.time
         if seen and later_by <= 0:
             return False
+        if risen_by > 0:
+            return True
         if self.frame_counter is None or uplink.frame_counter is None:
-            return later_by >= 0 or risen_by > 0
+            return later_by >= 0
         ahead = uplink.frame_counter - self.frame_counter
         if ahead == 0:
             return False
-        if risen_by > 0:
-            return True
         if ahead > 0:
             # Dated earlier, it met a slow gateway, or it is a straggler from before a rejoin.
             return later_by >= 0 or (ahead <= _REORDER_FRAMES and risen_by == 0)

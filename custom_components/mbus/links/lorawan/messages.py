@@ -75,7 +75,7 @@ class Fate(StrEnum):
 class Report:
     """A server's word on some downlink, which need not be one of ours."""
 
-    dev_eui: str
+    dev_eui: str | None  # None if only the ids tell whose it is.
     fate: Fate
     ids: tuple[str, ...] | None  # None from a server that knows no ids.
     frame_counter: int | None = None

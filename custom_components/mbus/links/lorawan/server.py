@@ -63,7 +63,7 @@ class ServerLink(Link):
 
     def _subject(self, report: Report) -> Downlink | None:
         """Which of our downlinks a report is about."""
-        ours = [downlink for downlink in self._downlinks if downlink.dev_eui == report.dev_eui]
+        ours = [each for each in self._downlinks if report.dev_eui in (each.dev_eui, None)]
         if report.ids is not None:
             return next((downlink for downlink in ours if downlink.id in report.ids), None)
         # Without ids, a downlink that awaits its answer is known by its frame counter. Any other

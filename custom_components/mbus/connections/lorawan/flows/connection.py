@@ -10,6 +10,7 @@ from homeassistant.config_entries import (
     ConfigFlowResult,
 )
 from homeassistant.const import CONF_HOST, CONF_PASSWORD, CONF_USERNAME
+from homeassistant.data_entry_flow import AbortFlow
 
 from ....const import CONF_LINK
 from ....history.dashboard import Kind
@@ -26,11 +27,11 @@ from ..settings import (
     HOME_ASSISTANT,
     INTEGRATION,
     OWN_BROKER,
-    PLACE,
     THINGS_NETWORK,
     link_for,
 )
 from .servers import SERVERS, for_changing, provider_field
+from .twins import twins_of
 
 
 class LorawanSteps(ConfigFlow, DashboardSteps):
@@ -84,7 +85,7 @@ class LorawanSteps(ConfigFlow, DashboardSteps):
         if user_input is not None:
             shown = {**shown, CONF_USERNAME: "", **user_input}
             try:
-                data = await self._lorawan_data(kind, shown)
+                data = await self._lorawan_data(kind, shown, entry)
                 return update_connection(self, entry, data, self._lorawan_title)
             except (InputError, LinkError) as error:
                 fault = error
@@ -117,6 +118,7 @@ class LorawanSteps(ConfigFlow, DashboardSteps):
         """Meters that add themselves pass no dialog, so the dashboard is offered here."""
 
         def create(options: dict[str, Any]) -> ConfigFlowResult:
+            self._lorawan_refuse_twin(data)  # Another dialog may have ended meanwhile.
             title = self._lorawan_title(data)
             return self.async_create_entry(title=title, data=data, options=options)
 
@@ -139,12 +141,17 @@ class LorawanSteps(ConfigFlow, DashboardSteps):
         login = (CONF_HOST, CONF_USERNAME)
         if entry and all(key in data and data[key] == entry.data.get(key) for key in login):
             data[CONF_PASSWORD] = data[CONF_PASSWORD] or entry.data[CONF_PASSWORD]
-        place = (*PLACE, CONF_PROVIDER)
-        self._async_abort_entries_match({key: data[key] for key in place if key in data})
+        self._lorawan_refuse_twin(data, entry)
         link = link_for(self.hass, data)
         await link.open()
         await link.close()
         return data
+
+    def _lorawan_refuse_twin(self, data: Answers, entry: ConfigEntry | None = None) -> None:
+        """Twins that an earlier release let in can still be changed."""
+        before = twins_of(self.hass, entry.data) if entry else set()
+        if twins_of(self.hass, data) - before:
+            raise AbortFlow("already_configured")
 
     def _lorawan_title(self, data: Mapping[str, Any]) -> str:
         provider = self.hass.config_entries.async_get_entry(data.get(CONF_PROVIDER, ""))

@@ -27,14 +27,15 @@ from ..settings import (
     HOME_ASSISTANT,
     INTEGRATION,
     OWN_BROKER,
+    PLAIN_PORT,
     THINGS_NETWORK,
+    TLS_PORT,
 )
 
 CONF_APPLICATION = "application_id"
 _REGIONS = ["eu1", "nam1", "au1"]
 _DOMAIN, _TENANT = ".cloud.thethings.network", "@ttn"
 _APPLICATION = re.compile("[a-z0-9](?:-?[a-z0-9]){1,35}")
-_PLAIN_PORT, _TLS_PORT = 1883, 8883
 _TLS_SCHEMES = ("mqtts", "ssl", "tls")
 
 _TEXT = selector.TextSelector()
@@ -76,7 +77,7 @@ def _things_network_data(answers: Answers) -> dict[str, Any]:
         raise InputError("application_id_invalid")
     return {
         CONF_HOST: answers[CONF_REGION] + _DOMAIN,
-        CONF_PORT: _TLS_PORT,
+        CONF_PORT: TLS_PORT,
         CONF_SSL: True,
         CONF_USERNAME: application + _TENANT,
         CONF_PASSWORD: _text(answers, CONF_API_KEY),
@@ -96,7 +97,7 @@ def _own_broker_data(answers: Answers) -> dict[str, Any]:
     username = _text(answers, CONF_USERNAME)
     return {
         CONF_HOST: host,
-        CONF_PORT: int(port or answers.get(CONF_PORT) or (_TLS_PORT if tls else _PLAIN_PORT)),
+        CONF_PORT: int(port or answers.get(CONF_PORT) or (TLS_PORT if tls else PLAIN_PORT)),
         CONF_SSL: tls,
         CONF_USERNAME: username,
         CONF_PASSWORD: username and answers.get(CONF_PASSWORD),
