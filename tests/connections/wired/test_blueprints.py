@@ -71,8 +71,12 @@ async def test_one_old_reading_does_not_disconnect(home, install, automate):
 
     meter.values["16.7.0"] = 12_000
     await home.until(POWER, "12000", limit=700)
-    await home.clock.run(500)
-    assert meter.commands == []
+    meter.values["16.7.0"] = 1000
+    await home.clock.run(250)
+    # A command reads the module, but not as far as the power.
+    await home.call("select.select_option", entity_id=TARIFF, option="rate_1")
+    await home.clock.run(250)
+    assert (meter.relay_on, home.state(POWER)) == (True, "12000")
 
 
 @pytest.mark.parametrize("obstacle", ["button", "old values"])
