@@ -17,7 +17,6 @@ _family = partial(
         coded("68").means("transformer_ratio"),
         coded("13").means("present_rate"),
     ),
-    takes_reset_subcode=False,  # 01 and 02 clear a resettable counter.
 )
 
 _MAKERS = ("ELT", "FIN", "SBC")
