@@ -2,6 +2,7 @@
 
 import asyncio
 import errno
+import os
 import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext, suppress
@@ -66,6 +67,13 @@ def host_and_port(url: str) -> tuple[str, int] | None:
         if url.startswith((*_GATEWAY_SCHEMES, "rfc2217://")) and is_bare:
             return (parts.hostname, parts.port) if parts.hostname and parts.port else None
     return None
+
+
+def real_port(url: str) -> str:
+    """With a local port's symlinks followed. This asks the file system, so it may block."""
+    with suppress(ValueError):  # What is no path is refused when it is opened.
+        return url if is_network(url) else os.path.realpath(url.removeprefix("device://"))
+    return url
 
 
 def is_same_port(one: str, other: str) -> bool:

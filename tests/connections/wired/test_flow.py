@@ -121,12 +121,6 @@ async def test_a_bad_port_is_named_and_can_be_corrected(home, plug, tmp_path):
     assert home.state(WATER) == "123.456"
 
 
-async def test_a_port_is_set_up_once(home, install):
-    _, bus = await install(WaterMeter())
-    dialog = await home.add_integration("wired", {"device": bus.line.url})
-    assert dialog.step["reason"] == "already_configured"
-
-
 async def test_another_baud_rate_after_finding_nothing(home, plug):
     bus = await plug(WaterMeter(baud=4800))
     dialog = await home.add_integration("wired", {"device": bus.line.url})

@@ -114,6 +114,17 @@ async def test_a_dead_meter_goes_unavailable_alone_and_comes_back(home, install,
     assert logged(caplog) == ["WARNING", "INFO"]
 
 
+async def test_another_meter_in_its_place_is_logged_once_each_way(home, install, caplog):
+    _, bus = await install(meter := WaterMeter(primary=5), address=5)
+    bus.meters = [WaterMeter("20000002", primary=5)]
+    await home.clock.run(4000)
+    assert (home.state(WATER), logged(caplog)) == ("unavailable", ["WARNING"])
+
+    bus.meters = [meter]
+    await home.clock.run(4000)
+    assert (home.state(WATER), logged(caplog)) == ("123.456", ["WARNING", "INFO"])
+
+
 async def test_a_command_goes_ahead_of_dead_meters_polls(home, install):
     dead = [Meter(f"6000000{n}", medium=2, records=[integer("04 03", 1)]) for n in range(8)]
     module = CMi1020()

@@ -51,6 +51,27 @@ async def test_a_gateway_may_hold_a_frame_until_it_is_whole(connect, clock):
     assert len(await clock.finish(master.read(Target(0, tries=1)))) == 3
 
 
+@pytest.mark.parametrize(("packed", "is_brief"), [(False, True), (True, False)])
+async def test_only_such_a_gateway_is_given_that_long(connect, clock, packed, is_brief):
+    master, bus = await connect(WaterMeter(), kind="tcp")
+    bus.packed = packed
+    await clock.finish(master.read(Target(0)))
+    bus.tamper = lambda request, answer: b"" if request[1] == 0x7B else answer
+    now = asyncio.get_running_loop().time
+    began = now()
+    assert await cause_of(clock, master.read(Target(0, tries=1))) == "no_answer"
+    assert (now() - began < 1.2) is is_brief  # The time of the longest frame.
+
+
+async def test_a_gateway_that_begins_to_hold_frames_costs_no_reading(connect, clock):
+    master, bus = await connect(CMi1020(), kind="tcp")
+    await clock.finish(master.read(Target(0)))
+    bus.packed = True
+    for _ in range(2):
+        assert len(await clock.finish(master.read(Target(0)))) == 3
+        await clock.run(15)
+
+
 @pytest.mark.parametrize("latency", [0.8, 1.5, 2.2, 3, 4.5, 8])
 @pytest.mark.parametrize("address", [lambda m: Target(m.primary), by_id], ids=["primary", "id"])
 async def test_a_late_answer_is_never_the_next_meters(connect, clock, latency, address):

@@ -7,7 +7,7 @@ import pytest
 
 from custom_components.mbus.links.wired.master import Target
 from custom_components.mbus.links.wired.scan import scan_primary, search
-from tests.simulator.wired import HeatMeter, Meter, OpticalHeatMeter, WaterMeter, integer
+from tests.simulator.wired import CMi1020, HeatMeter, Meter, OpticalHeatMeter, WaterMeter, integer
 
 from .helpers import CUT_MAINS, by_id, cause_of, id_of
 
@@ -135,3 +135,11 @@ async def test_a_plain_gateway_cannot_wake_a_meter(connect, clock):
     master, _ = await connect(OpticalHeatMeter(), kind="tcp")
     cause = await cause_of(clock, master.read(Target(254, wake_up="short")))
     assert cause == "wake_up_impossible"
+
+
+@pytest.mark.parametrize("make", [WaterMeter, CMi1020])
+async def test_the_simulator_gives_data_to_a_first_request_with_fcb_0(make):
+    """Other masters, libmbus among them, begin so."""
+    meter = make()
+    assert meter.hear(0x53, 0xFD, 0x52, 8 * b"\xff") == b"\xe5"
+    assert id_of(meter.hear(0x5B, 0xFD)) == meter.id

@@ -14,6 +14,8 @@ from ...protocol.frames import (
     MAX_PRIMARY,
     REQ_UD1,
     REQ_UD2,
+    SELECTED,
+    SND_NKE,
     SND_UD,
     Heard,
     long_frame,
@@ -25,7 +27,10 @@ from ...protocol.wired import outline
 from ..link import LinkError
 from .greeting import Greeting
 from .target import ANY_DIGIT, Target, matches
-from .wire import Wire, is_clean, is_garbled
+from .wire import Wire, is_acknowledged, is_clean, is_garbled
+
+__all__ = ["MAX_TELEGRAMS", "Dialogue", "Probe", "Verify"]
+__all__ += ["SELECTED", "SND_NKE", "is_acknowledged"]  # The first release had these here.
 
 MAX_TELEGRAMS = 16
 
@@ -209,8 +214,8 @@ class Dialogue:
         is_probe: bool = False,
     ) -> Heard:
         def is_answered(heard: Heard) -> bool:
-            is_acknowledged = or_ack and self._greeting.is_acknowledged(heard)
-            return is_acknowledged or any(map(accept, heard.frames))
+            has_ack = or_ack and self._greeting.is_acknowledged(heard)
+            return has_ack or any(map(accept, heard.frames))
 
         request = short_frame(control | self._fcb, self._target.link_address)
         heard = await self._wire.ask(

@@ -9,6 +9,7 @@ from math import inf
 from ...protocol.frames import LONGEST_FRAME, SHORTEST_LONG_FRAME, Heard, sort_bytes
 from ..link import LinkError
 from ..port import Port
+from .lag import Lag
 from .target import Target
 
 BITS_PER_BYTE = 11
@@ -53,6 +54,7 @@ class _Request:
     window_end: float  # By when a meter must have begun.
     due: float  # By when we must have heard of it.
     earliest: float  # When the quickest meter's E5 would be through, if nothing delayed it.
+    first_part: tuple[int, float] | None = None  # Of an unfinished frame: its length and time.
 
 
 class Wire:
@@ -74,8 +76,7 @@ class Wire:
         self.ack_owed_until = -inf
         self.frame_owed_until: dict[Target, float] = {}
         self._allowance = allowance
-        self._adapter_delay = allowance
-        self._learns = learns
+        self._lag = Lag(allowance, is_remote=is_remote, learns_delay=learns)
         self._is_remote = is_remote
         self._bytes = b""
         self._news = asyncio.Event()
@@ -150,9 +151,11 @@ class Wire:
         await self._await_idle_line()
         earliest = self._now() + self._time_of(len(frame) + 2)
         window = self._time_of(len(frame) + 1) + ANSWER_BITS / self.baud + ANSWER_MARGIN
-        end = self._now() + window + (self._adapter_delay if is_probe else self._allowance)
-        # Some gateways pass a frame on only when they have all of it.
-        packing = self._time_of(LONGEST_FRAME) if frame_from and self._is_remote else 0
+        end = self._now() + window + (self._lag.delay if is_probe else self._allowance)
+        # After a miss, what was learnt of a gateway is in doubt.
+        is_in_doubt = self._is_remote and frame_from in self.debtors()
+        held_bytes = LONGEST_FRAME if is_in_doubt else self._lag.held_bytes
+        packing = self._time_of(held_bytes) if frame_from else 0
         self._bytes = b""
         request = _Request(is_answered, frame_from, hear_all, end, end + packing, earliest)
         self._request = request
@@ -185,10 +188,7 @@ class Wire:
         while True:
             heard = sort_bytes(self._bytes)
             is_answered = request.is_answered(heard)
-            if self._learns and is_acknowledged(heard):
-                # The meter's own delay is in this too, so the adapter's cannot be longer.
-                delay = max(0, self.last_heard - request.earliest)
-                self._adapter_delay = min(self._adapter_delay, delay)
+            self._learn(request, heard)
             if is_answered and is_clean(heard):
                 if not request.hear_all:
                     break
@@ -205,6 +205,16 @@ class Wire:
         if not is_answered and not is_garbled(heard):
             self._note_debt(request)
         return heard
+
+    def _learn(self, request: _Request, heard: Heard) -> None:
+        if is_acknowledged(heard):
+            self._lag.note_acknowledgement(self.last_heard - request.earliest)
+        elif is_garbled(heard):
+            request.first_part = request.first_part or (len(heard.noise), self.last_heard)
+        elif heard.frames and request.first_part:
+            length, at = request.first_part
+            bytes_later = (self.last_heard - at) / self._time_of(1)
+            self._lag.note_frame(len(heard.frames[0]), length, bytes_later)
 
     async def _catch_up(self) -> bool:
         """Whether bytes were waiting to be read."""

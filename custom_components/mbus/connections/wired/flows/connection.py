@@ -11,15 +11,14 @@ from homeassistant.config_entries import (
     ConfigSubentryData,
 )
 from homeassistant.const import CONF_DEVICE
-from homeassistant.data_entry_flow import AbortFlow
 
 from ....links.link import LinkError
-from ....links.port import is_same_port
 from ....links.wired.master import Master
 from ....user_input import InputError
 from ...dashboard_steps import DashboardSteps
 from ...errors import Fault
 from ...flows import Answers, connection_title, show_form, update_connection
+from ...ports import async_check_port
 from ..candidates import Candidate
 from ..settings import master_for
 from . import bus_form
@@ -60,6 +59,12 @@ class WiredSteps(ConfigFlow, FindingSteps, DashboardSteps):
         """Keep the bus, and add meters later."""
         return await self.finish([])
 
+    async def async_step_show_in_dashboard(self, user_input: Answers | None = None) -> Any:
+        """Another dialog may have taken the port while this page was open."""
+        if self._bus_data:
+            await async_check_port(self.hass, self._bus_data[CONF_DEVICE])
+        return await super().async_step_show_in_dashboard(user_input)
+
     @asynccontextmanager
     async def bus(self) -> AsyncIterator[Master]:
         """Open the port only while it is needed, so that a dialog left open holds nothing."""
@@ -73,9 +78,9 @@ class WiredSteps(ConfigFlow, FindingSteps, DashboardSteps):
     async def finish(self, picked: list[Candidate]) -> ConfigFlowResult:
         """Create the entry with its meters."""
         data = self._bus_data or {}
+        await async_check_port(self.hass, data[CONF_DEVICE])
 
         def create(meters: list[ConfigSubentryData]) -> ConfigFlowResult:
-            self._abort_if_set_up(data[CONF_DEVICE])
             for candidate in picked:
                 candidate.hand_over(self.hass)
             title = self._bus_title(data)
@@ -94,16 +99,9 @@ class WiredSteps(ConfigFlow, FindingSteps, DashboardSteps):
     async def _try_port(self, answers: Answers, own: ConfigEntry | None = None) -> Fault | None:
         try:
             self._bus_data = bus_form.data_of(answers)
-            url = self._bus_data[CONF_DEVICE]
-            if not (own and is_same_port(url, own.data[CONF_DEVICE])):
-                self._abort_if_set_up(url)
+            if not await async_check_port(self.hass, self._bus_data[CONF_DEVICE], own):
                 async with self.bus():
                     pass
         except (InputError, LinkError) as fault:
             return fault
         return None
-
-    def _abort_if_set_up(self, url: str) -> None:
-        for entry in self._async_current_entries(include_ignore=False):
-            if is_same_port(url, entry.data.get(CONF_DEVICE) or ""):
-                raise AbortFlow("already_configured")
