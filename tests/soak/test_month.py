@@ -25,7 +25,7 @@ from .registers import HOURS
 # The guards' few jumps and the replaced meters. Anything kept for each telegram would add more.
 SPARE_REFERENCES = 500
 # For the whole process, whose dialogs and queries fill caches when first used. It has a million.
-SPARE_BLOCKS = 7000
+SPARE_BLOCKS = 14_000
 # Of the greatest use. A smaller error looks like use in the pause after two lost readings.
 ORDINARY_HOURS = 4.5
 
