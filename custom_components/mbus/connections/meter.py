@@ -1,9 +1,9 @@
 """One meter on any link: what it has said, and whether it is still the same meter."""
 
-import asyncio
 from collections import deque
 from collections.abc import Mapping, Sequence
 from datetime import datetime
+from functools import partial
 from types import MappingProxyType
 from typing import Any
 
@@ -28,18 +28,17 @@ from ..meters.cmi41xx import UNREACHABLE
 from ..meters.product import STANDARD, Product
 from ..protocol.errors import DecodeError
 from ..protocol.telegram import Telegram
-from ..readings.corrections import correct
 from ..readings.derived import with_derived
 from ..readings.descriptions import BinarySensorDescription, SensorDescription
 from ..readings.latest import Reading, Readings
 from ..readings.media import medium_name
 from ..readings.names import maker_of, medium_of, meter_label
-from ..readings.pulse_size import expect_new_sizes, follow_new_sizes, with_pulse_sizes
+from ..readings.pulse_size import expect_new_sizes, with_pulse_sizes
 from ..readings.quantities import SUM
 from ..readings.secrets import holds_secret
 from ..readings.sensors import flag_sensor, is_wanted, reading_sensor
-from . import renaming
 from .announcer import Announcer
+from .corrector import Corrector
 from .last_seen import last_seen_sensor
 from .stored_secrets import forget_secrets
 from .totals import Totals
@@ -95,7 +94,9 @@ class Meter(Coordinator):
         self.last_traffic: Traffic | None = None
         self._replacements: int = subentry.data.get(CONF_REPLACEMENTS, 0)
         self._facts: dict[str, Any] = {}
-        self._being_corrected: set[str] = set()  # Keys that have no sensor for the moment.
+        self._corrector = Corrector(
+            self, self.readings, is_wanted=partial(is_wanted, self), describe_all=self._describe_all
+        )
 
     @property
     def is_available(self) -> bool:
@@ -124,7 +125,7 @@ class Meter(Coordinator):
         self.describe(last_seen_sensor(self))
         self.async_add_listener(Announcer(self).follow)
         self.async_add_listener(self.totals.report)
-        self._renew_sensors([each for each in self.readings.values() if each.wrong_unit])
+        self._corrector.resume()
         self.reconfigure()
 
     def stop(self) -> None:
@@ -175,28 +176,13 @@ class Meter(Coordinator):
         telegram = with_pulse_sizes(telegram, self.subentry.data.get(CONF_PULSES, {}))
         self.stranger = None if self.is_own(telegram) else telegram
         cause = OTHER_METER if self.stranger else None
-        self.note_traffic(Traffic(at or dt_util.utcnow(), raw, telegram, cause))
+        at = at or dt_util.utcnow()
+        self.note_traffic(Traffic(at, raw, telegram, cause))
         if self.stranger:
-            other = meter_label(self.hass, telegram, telegram.module_id and telegram.meter_id)
-            self.issues.report(OTHER_METER, is_fixable=True, other=other)
-            heard, name = at or dt_util.utcnow(), telegram.meter_id or _header_name(telegram)
-            records = with_derived(telegram, medium_name(self.medium)).records
-            self.readings.note_stranger(records, heard.timestamp(), name)
-            self.context.store.save_later()
+            self._note_stranger(telegram, at)
         else:
-            self.issues.clear(OTHER_METER)
-            self.last_seen = at or dt_util.utcnow()
-            self.telegrams.append(telegram)
-            self._learn(telegram)
-            is_part = telegram.more_follows and len(self.telegrams) == 1
-            medium = medium_name(self.medium)
-            telegram = with_derived(telegram, medium, self.readings, is_part=is_part)
-            self.flags |= telegram.flags
-            if telegram.product == self.product.key:  # Or its keys are not the product's.
-                self._correct_readings(telegram)
-            self._take_readings(telegram, self.last_seen.timestamp())
-            self._describe_all()
-            self.context.store.save_later()
+            self._take_own(telegram, at)
+        self.context.store.save_later()
         self.publish()
         return not self.stranger
 
@@ -258,10 +244,30 @@ class Meter(Coordinator):
         expect_new_sizes(self.readings, self.subentry.data.get(CONF_PULSES, {}))
         if (medium := self.subentry.data.get(CONF_MEDIUM, self.medium)) != self.medium:
             self.medium = medium
-            for key, reading in self.readings.items():
+            for reading in self.readings.values():
                 reading.is_present &= SUM not in reading.meaning.qualifiers  # Of electricity.
-                self.withdraw(SensorDescription, key)
-            self._renew_sensors(list(self.readings.values()))
+            self._corrector.remake(self.readings)
+
+    def _note_stranger(self, telegram: Telegram, at: datetime) -> None:
+        """If it replaces this meter, its use counts from its first reading."""
+        other = meter_label(self.hass, telegram, telegram.module_id and telegram.meter_id)
+        self.issues.report(OTHER_METER, is_fixable=True, other=other)
+        records = with_derived(telegram, medium_name(self.medium)).records
+        name = telegram.meter_id or _header_name(telegram)
+        self.readings.note_stranger(records, at.timestamp(), name)
+
+    def _take_own(self, telegram: Telegram, at: datetime) -> None:
+        self.issues.clear(OTHER_METER)
+        self.last_seen = at
+        self.telegrams.append(telegram)
+        self._learn(telegram)
+        is_part = telegram.more_follows and len(self.telegrams) == 1
+        telegram = with_derived(telegram, medium_name(self.medium), self.readings, is_part=is_part)
+        self.flags |= telegram.flags
+        if telegram.product == self.product.key:  # Or its keys are not the product's.
+            self._corrector.compare(telegram.records)
+        self._take_readings(telegram, at.timestamp())
+        self._describe_all()
 
     def _learn(self, telegram: Telegram) -> None:
         # A short telegram may not show which product sent it.
@@ -281,42 +287,6 @@ class Meter(Coordinator):
             "serial_number": telegram.id,
         }
 
-    def _correct_readings(self, telegram: Telegram) -> None:
-        """Carry over the sensors to which an earlier release gave another key or unit."""
-        follow_new_sizes(self.readings, telegram.records)
-        if not (corrected := correct(self.readings, telegram.records)):
-            return
-        unique_id = self.entity_unique_id
-        moves = {unique_id(key): unique_id(new.meaning.key) for key, new in corrected.items()}
-        renaming.move_unique_ids(self.hass, moves)
-        for key in corrected:
-            self.withdraw(SensorDescription, key)
-        self._renew_sensors(list(corrected.values()))
-        self.context.store.save_soon()
-
-    def _renew_sensors(self, readings: list[Reading]) -> None:
-        """A sensor returns only when its statistic is mended, or the recorder would book a step."""
-        unique_ids = {self.entity_unique_id(each.meaning.key): each for each in readings}
-
-        async def mend(unique_id: str, reading: Reading) -> None:
-            await renaming.async_mend_statistic(self.hass, unique_id, reading)
-            self._being_corrected.discard(reading.meaning.key)
-            if is_wanted(self, reading):
-                renaming.enable_by_default(self.hass, unique_id)
-
-        async def renew() -> None:
-            await asyncio.sleep(0)  # Until the telegram has been taken.
-            await renaming.async_take_down(self.hass, unique_ids)
-            await asyncio.gather(*(mend(*each) for each in unique_ids.items()))
-            self.context.store.save_soon()
-            self._describe_all()
-            self.publish()
-
-        if readings:
-            self._being_corrected |= {reading.meaning.key for reading in readings}
-            name = f"M-Bus corrections of {self.identity}"
-            self.context.entry.async_create_background_task(self.hass, renew(), name)
-
     def _take_readings(self, telegram: Telegram, now: float) -> None:
         self.totals.check_clock()
         count, offsets = len(self.readings), self.readings.offsets()
@@ -333,7 +303,7 @@ class Meter(Coordinator):
     def _describe_all(self) -> None:
         """Declare the entities that the readings, the flags and the product call for."""
         for key, reading in self.readings.items():
-            if not (self.is_described(SensorDescription, key) or key in self._being_corrected):
+            if not (self.is_described(SensorDescription, key) or key in self._corrector.pending):
                 self.describe(reading_sensor(self, reading))
         for name in self.flags:
             if not self.is_described(BinarySensorDescription, name):
