@@ -1,6 +1,6 @@
 """Giving a total the entity id and the history of a sensor that another program fed."""
 
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 
 from homeassistant.const import ATTR_UNIT_OF_MEASUREMENT, CONF_UNIT_OF_MEASUREMENT, Platform
 from homeassistant.core import HomeAssistant
@@ -10,7 +10,7 @@ from homeassistant.util import dt as dt_util
 
 from ..const import DOMAIN
 from ..history import dashboard
-from ..history.inheritance import Seam, Statistic, size_of
+from ..history.inheritance import Seam, Statistic, histories_staying, size_of
 from ..history.units import convert
 from ..readings.media import medium_name
 from ..readings.names import plain
@@ -68,7 +68,10 @@ class TakeOver:
         self._move_costs(old.id if old else old_id, own.id)
         if old:
             self._copy_settings(old, own.entity_id)
-        self._registry.async_update_entity(own.entity_id, new_entity_id=old_id, disabled_by=None)
+        with histories_staying(hass, own.entity_id, old_id) if statistic else nullcontext():
+            self._registry.async_update_entity(
+                own.entity_id, new_entity_id=old_id, disabled_by=None
+            )
 
     def _own(self) -> tuple[er.RegistryEntry, float]:
         own, value = self._meter.registry_entry(Platform.SENSOR, self._key), self._reading.value

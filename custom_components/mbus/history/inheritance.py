@@ -5,6 +5,8 @@ use. So the two are compared where the old one last moved, and from there on the
 what the new sensor has recorded meanwhile.
 """
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import datetime
 from itertools import pairwise, takewhile
 from statistics import median_low
@@ -15,6 +17,7 @@ from homeassistant.components.recorder.statistics import STATISTIC_UNIT_TO_UNIT_
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.recorder import get_instance
 from homeassistant.util import dt as dt_util
+from homeassistant.util.uuid import random_uuid_hex
 
 from .recorder import (
     TABLES,
@@ -49,7 +52,7 @@ class Seam(NamedTuple):
 
     old: float
     new: float
-    days: float = 0  # Between them.
+    days: float = 0  # Between them, if use can have gone uncounted in them.
     daily_use: float | None = None  # The old sensor's, on a usual day.
 
     def is_close(self, rule: Rule) -> bool:
@@ -62,6 +65,30 @@ def size_of(old_unit: str | None, unit: str | None) -> float | None:
     """One of the old unit in the new. A unit that Home Assistant does not know is only a name."""
     is_known = old_unit and old_unit in STATISTIC_UNIT_TO_UNIT_CONVERTER
     return convert(1, old_unit, unit) if is_known else 1
+
+
+@contextmanager
+def histories_staying(hass: HomeAssistant, heir_id: str, old_id: str) -> Iterator[None]:
+    """While the heir is given the old id, so that each id keeps what was recorded under it.
+
+    The recorder moves a history along with its entity, and logs an error if the place is taken.
+    So the old history is what it finds to move. The recorder does these moves in one go, unless
+    the block awaits.
+    """
+
+    def move(source: str, target: str) -> None:
+        get_instance(hass).async_update_statistics_metadata(source, new_statistic_id=target)
+        get_instance(hass).async_update_states_metadata(source, target)
+
+    move(heir_id, aside := f"{heir_id}_{random_uuid_hex()}")
+    move(old_id, heir_id)
+    try:
+        yield
+    except BaseException:
+        move(heir_id, old_id)
+        raise
+    finally:
+        move(aside, heir_id)
 
 
 class Statistic(NamedTuple):
@@ -108,7 +135,10 @@ class Statistic(NamedTuple):
         ]
         # The median passes over the days on which the old program gave a wrong reading.
         daily = median_low([use for use in uses if use > 0] or [0])
-        return Seam(last.state, new, max(end - last.end, 0) / DAY, daily)
+        # One that never rose, or ended with a fall, may have stood at a false reading for months.
+        earlier = [row.state for row in self.rows if row.end < last.end]
+        was_counting = bool(earlier) and earlier[-1] < last.state
+        return Seam(last.state, new, max(end - last.end, 0) / DAY if was_counting else 0, daily)
 
     async def async_hand_over(
         self, hass: HomeAssistant, heir: Statistic | None, unit: str | None, reset: datetime | None

@@ -4,12 +4,18 @@ import json
 from datetime import timedelta
 
 import pytest
+from homeassistant.components.recorder import get_instance
+from homeassistant.components.recorder.history import state_changes_during_period
 from homeassistant.components.recorder.statistics import async_import_statistics
 from homeassistant.helpers import entity_registry as er
 from homeassistant.util import dt as dt_util
 from pytest_homeassistant_custom_component.common import async_fire_mqtt_message
+from pytest_homeassistant_custom_component.components.recorder.common import (
+    async_wait_recording_done,
+)
 
 from custom_components.mbus.history.recorder import new_metadata
+from tests.clock import START
 from tests.simulator.radio import Transmitter
 from tests.simulator.wired.records import bcd
 
@@ -265,3 +271,38 @@ async def test_sensors_that_cannot_be_taken_over(history, home, radio):
         VOLUME: "take_over_unfit",
     }.items():
         assert (await dialog.answer({"old_sensor": old, "total": "volume"})).error == cause
+
+
+@pytest.mark.parametrize("readings", [[0] * 90, [40, 41, 42, *[0] * 90]])
+async def test_an_old_sensor_that_stood_at_a_false_reading_gains_nothing_by_the_days(
+    history, home, radio, readings
+):
+    record_days(home, OLD, readings, days_ago=0)
+    await async_wait_recording_done(home.hass)
+    await radio.add(Transmitter())
+    answers = {"old_sensor": OLD, "total": "volume"}
+    dialog = await home.reconfigure_meter(radio.entry, TITLE, "take_over", answers)
+    assert dialog.step["errors"] == {"base": "take_over_differs"}
+
+
+async def test_both_histories_stay_and_the_recorder_has_no_complaint(
+    history, home, add_on, radio, caplog
+):
+    await add_on.discover(**WATER)
+    meter = Transmitter(volume=123.2)
+    await radio.send(meter)
+    await home.add_meter(radio.entry, PICK, {"take_over": []})
+    for reading in (123.0, 123.4):
+        await add_on.read(total_m3=reading)
+        await history.booked(OLD)
+    meter.volume = 123.456
+    await radio.send(meter)
+    own = await history.booked(VOLUME)
+    answers = {"old_sensor": OLD, "total": "volume"}
+    await home.reconfigure_meter(radio.entry, TITLE, "take_over", answers, {})
+    assert (await history.booked(OLD), await history.booked(VOLUME)) == (0.456, own)
+    states = await get_instance(home.hass).async_add_executor_job(
+        state_changes_during_period, home.hass, START, None, OLD
+    )
+    assert {"123.0", "123.4", "123.456"} <= {each.state for each in states[OLD]}
+    assert "already in use" not in caplog.text
