@@ -1,6 +1,11 @@
 """Where the dialogs of the three links meet."""
 
-from homeassistant.config_entries import ConfigEntry, ConfigFlowResult, ConfigSubentryFlow
+from homeassistant.config_entries import (
+    ConfigEntry,
+    ConfigEntryState,
+    ConfigFlowResult,
+    ConfigSubentryFlow,
+)
 from homeassistant.core import callback
 
 from .connections.flows import Answers
@@ -10,6 +15,7 @@ from .connections.wired.flows.connection import WiredSteps
 from .connections.wired.flows.meter import WiredMeterFlow
 from .connections.wireless.flows.connection import WirelessSteps
 from .connections.wireless.flows.meter import WirelessMeterFlow
+from .connections.wishes import async_wait_for_dashboard
 from .const import CONF_LINK, DOMAIN
 from .readings.names import async_load_words
 
@@ -34,6 +40,12 @@ class MBusConfigFlow(WiredSteps, WirelessSteps, LorawanSteps, domain=DOMAIN):
         """A connection's subentries are its meters."""
         link = config_entry.data[CONF_LINK]
         return {f"{link}_meter": _METER_FLOWS[link]}
+
+    async def async_on_create_entry(self, result: ConfigFlowResult) -> ConfigFlowResult:
+        """Hold back the last page, which links to the dashboard."""
+        if (entry := result["result"]).state is ConfigEntryState.LOADED:
+            await async_wait_for_dashboard(list(entry.runtime_data.meters.values()))
+        return result
 
     async def async_step_user(self, user_input: Answers | None = None) -> ConfigFlowResult:
         """Ask how the meters are connected."""
