@@ -126,4 +126,6 @@ async def test_version_1_opens_whole(home, plug, hass_storage):
     hass_storage[file_of(entry)] = released["store"]
     await home.load(entry)
 
-    assert {each: home.state(each) for each in released["states"]} == released["states"]
+    # The relay may have moved meanwhile, so a stored state is not shown.
+    doubted = {each: "unknown" for each in released["states"] if each.startswith("switch.")}
+    assert {each: home.state(each) for each in released["states"]} == released["states"] | doubted
