@@ -143,7 +143,7 @@ class Product:
     choices: tuple[Choice, ...] = ()
     orders: tuple[Order, ...] = ()
     bauds: tuple[int, ...] = (300, 600, 1200, 2400, 4800, 9600, 19200, 38400)
-    takes_reset_subcode: bool = True  # False where one does more than choose the data.
+    takes_reset_subcode: bool = True  # False where one may restore the factory settings.
     clear_flags: Command | None = None  # Where error flags stay set until then.
     sign_on: SignOn | None = None
     factory_reset: FactoryReset | None = None
