@@ -86,6 +86,11 @@ class WiredBase(Meter, ABC):
         return STANDARD if self.product.is_module and not self.module_id else self.product
 
     @property
+    def layouts(self) -> object:
+        """Those of the radio meter behind a converter."""
+        return self._decoder.layouts
+
+    @property
     def primary(self) -> int | None:
         """Its primary address, if known. One that is read by its id names it in each frame."""
         target = self.target

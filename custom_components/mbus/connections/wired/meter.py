@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from homeassistant.config_entries import ConfigSubentry
 
 from ...coordinator import Context
-from ...decoder import DecodeError, Telegram
+from ...decoder import DecodeError, Decoder, Telegram
 from ...links.link import LinkError
 from ...links.wired.master import Master
 from ...protocol.errors import MissingKeyError, WrongKeyError
@@ -93,6 +93,7 @@ class WiredMeter(WiredBase):
             "choices": dict(self.controls.choices),
             "primary": self._heard_primary,
             "expected": self.tracker.as_stored(),
+            "layouts": self.layouts,
         }
 
     def restore(self, stored: Mapping[str, Any]) -> None:
@@ -104,6 +105,7 @@ class WiredMeter(WiredBase):
         self.controls.choices = dict(stored["choices"])
         self._heard_primary = stored.get("primary")
         self.tracker.restore(stored.get("expected"))
+        self._decoder = Decoder(stored.get("layouts"))
         self.controls.doubt_switches()
 
     def diagnostics(self) -> dict[str, Any]:
