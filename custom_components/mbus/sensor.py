@@ -28,6 +28,7 @@ class MBusSensor(MBusEntity, SensorEntity):
 
     entity_description: SensorDescription
     _books: Books | None = None
+    _reported: object = None
 
     @property
     def native_value(self) -> Any:
@@ -54,4 +55,9 @@ class MBusSensor(MBusEntity, SensorEntity):
     def _handle_coordinator_update(self) -> None:
         if self._books:
             self._books.prepare()
+        elif reading := self.entity_description.reading:
+            # Automations take `last_reported` for a value's age, so other news must not renew it.
+            if (news := (self.available, reading.value, reading.heard_at)) == self._reported:
+                return
+            self._reported = news
         super()._handle_coordinator_update()
