@@ -1,5 +1,6 @@
 """One meter on any link: what it has said, and whether it is still the same meter."""
 
+import logging
 from collections import deque
 from collections.abc import Mapping, Sequence
 from datetime import datetime
@@ -43,6 +44,8 @@ from .last_seen import last_seen_sensor
 from .stored_secrets import forget_secrets
 from .totals import Totals
 from .traffic import Traffic
+
+_LOGGER = logging.getLogger(__name__)
 
 KEPT_TELEGRAMS = 16
 KEPT_LAYOUTS = 4
@@ -174,7 +177,11 @@ class Meter(Coordinator):
         """Update the entities, unless the telegram is another meter's. `raw` is for diagnostics."""
         self.raw_telegrams.extend(each for each in raw if not holds_secret(each, telegram))
         telegram = with_pulse_sizes(telegram, self.subentry.data.get(CONF_PULSES, {}))
-        self.stranger = None if self.is_own(telegram) else telegram
+        before, self.stranger = self.stranger, None if self.is_own(telegram) else telegram
+        if self.stranger and not before:
+            _LOGGER.warning("Another meter answers in place of %s", self.subentry.title)
+        elif before and not self.stranger:
+            _LOGGER.info("%s is back in its place", self.subentry.title)
         cause = OTHER_METER if self.stranger else None
         at = at or dt_util.utcnow()
         self.note_traffic(Traffic(at, raw, telegram, cause))
