@@ -1,6 +1,7 @@
 """The feed of heard meters, and its Add button."""
 
-from tests.connections.wireless.conftest import TITLE
+from tests.connections.wireless.conftest import TITLE, VOLUME
+from tests.connections.wireless.forms import shown
 from tests.simulator.radio import KEY, KamstrupWater, Transmitter, neighbours
 
 
@@ -16,8 +17,8 @@ async def test_all_are_sent_at_first_and_then_only_what_is_heard(radio, browser)
     first, listed = await browser.events()
     assert first == {"is_first": True, "receivers": 1, "gone": []}
     reading = {"value": 123.456, "unit": "m³", "decimals": 3}
-    shown = ("number", "maker", "medium", "reading", "needs_key", "signal", "device")
-    assert [[row[field] for field in shown] for row in listed["meters"]] == [
+    fields = ("number", "maker", "medium", "reading", "needs_key", "signal", "device")
+    assert [[row[field] for field in fields] for row in listed["meters"]] == [
         ["20000001", "ABC", "water", reading, False, -60, None],
         ["76348799", "Kamstrup", "water", None, True, -60, None],
     ]
@@ -62,3 +63,14 @@ async def test_add_chooses_the_meter_in_the_next_dialog_only(home, radio, browse
     await browser.ask("mbus/preselect", identity="ABC-20000001-07")
     await radio.wait(120)
     assert chosen(await home.add_meter(radio.entry)) == []
+
+
+async def test_add_works_with_a_receiver_that_has_not_heard_the_meter(home, radio, browser):
+    other = (await home.add_integration("wireless", {}, "wireless_none")).step["result"]
+    await radio.send(meter := Transmitter())
+    await browser.ask("mbus/preselect", identity="ABC-20000001-07")
+    dialog = await home.add_meter(other)
+    assert dialog.labels("meter") == ["Meter 20000001 · not heard yet"]
+    await dialog.answer(shown(dialog), {})
+    await home.call("mbus.receive", telegram=meter.telegram().hex(), config_entry_id=other.entry_id)
+    await home.until(VOLUME, "123.456")

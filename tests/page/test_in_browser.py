@@ -57,6 +57,7 @@ async def test_the_live_page(tmp_path):
     ):
         air = tasks.create_task(transmit(Im871a(line), [own, *neighbours(NEIGHBOURS)], rate=50))
         await demo.client.add_connection("wireless", {"device": line.url})
+        await demo.client.add_connection("wireless", {"other_source": True}, "wireless_none")
         wire = Wire(page)
         await page.goto("/mbus")
 
@@ -84,14 +85,16 @@ async def search_and_sort(page):
     await page.locator("mbus-long-list").first.evaluate("list => list.scrollTo(0, 1e6)")
     await expect(rows.last).to_contain_text("20000001")
 
-    await page.get_by_role("searchbox").fill("abc 2000-0001")
-    await expect(rows).to_have_count(1)
+    for typed in ("8 ABC00 2000 0001", "C20UA000001", "abc 2000-0001"):
+        await page.get_by_role("searchbox").fill(typed)
+        await expect(rows).to_have_count(1)
     await expect(rows).to_contain_text(re.compile("Water meter.*ABC.*Key needed.*dBm"))
     await expect(rows.locator("polyline")).to_have_attribute("points", re.compile(r"(\S+ ){2}"))
 
 
 async def add(page):
     await page.get_by_role("button", name="Add").click()
+    await page.locator("dialog-pick-config-entry ha-list-item-button", has_text="iM871A").click()
     await expect(page.locator("ha-input-chip")).to_contain_text(TITLE)
     await page.get_by_role("button", name="Submit").click()
     await page.locator("input[name=key]").fill(KEY.hex())

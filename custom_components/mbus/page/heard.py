@@ -58,6 +58,7 @@ def _row(key: str, hub: WirelessHub, heard: Heard) -> dict[str, Any]:
         "receiver": hub.entry.title,
         "identity": heard.address.identity,
         "number": heard.address.id,
+        "radio_id": heard.radio_id,
         "maker": " ".join(filter(None, (maker_of(telegram), telegram.model))),
         "medium": medium_name(meter.medium if meter and meter.medium else medium_of(telegram)),
         "reading": shown_total(telegram),

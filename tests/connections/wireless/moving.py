@@ -39,9 +39,9 @@ def order(*meters):
     return f'<MetersInOrder orderid="1">{rows}</MetersInOrder>'
 
 
-def zipped(**members):
+def zipped(method=ZIP_DEFLATED, /, **members):
     buffer = BytesIO()
-    with ZipFile(buffer, "w", ZIP_DEFLATED) as archive:
+    with ZipFile(buffer, "w", method) as archive:
         for name, data in members.items():
             archive.writestr(name, data)
     return buffer.getvalue()

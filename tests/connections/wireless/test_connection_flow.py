@@ -2,6 +2,7 @@
 
 import asyncio
 import json
+import os
 import socket
 
 import aiomqtt
@@ -114,6 +115,43 @@ async def test_a_port_is_set_up_once(home, radio, line):
     dialog = await home.add_integration("wireless", {"device": line.url})
     assert dialog.step["reason"] == "already_configured"
     assert (await discover(home, line.url)).step["reason"] == "already_configured"
+
+
+async def test_no_other_name_of_a_stick_makes_a_second_connection(home, radio, line):
+    device = await home.hass.async_add_executor_job(os.path.realpath, line.url)
+    other = (await home.add_integration("wireless", NO_STICK, "wireless_none")).step["result"]
+    for dialog in (
+        await home.add_integration("wireless", {"device": device}),
+        await home.reconfigure(other, "wireless", {"device": device}),
+        await discover(home, device),
+    ):
+        assert dialog.step.get("reason") == "already_configured"
+    dialog = await home.reconfigure(radio.entry, "wireless", {"device": device})
+    assert dialog.step["reason"] == "reconfigure_successful"
+
+
+async def test_no_other_spelling_of_a_gateway_makes_a_second_connection(home):
+    async with TcpLine() as line:
+        text = {"advanced": {"kind": "text"}}
+        await home.add_integration("wireless", text | {"device": f"127.0.0.1:{line.port}"})
+        again = text | {"device": f"tcp://127.0.0.1:{line.port}/"}
+        dialog = await home.add_integration("wireless", again)
+        assert dialog.step.get("reason") == "already_configured"
+
+
+@pytest.mark.parametrize("expected_lingering_timers", [True])  # The MQTT client's.
+@pytest.mark.parametrize("step", ["wireless_listen", "wireless_mqtt"])
+async def test_a_listening_port_and_a_topic_are_set_up_once(mqtt_mock, home, taken_port, step):
+    address = {"host": "127.0.0.1", "port": taken_port.getsockname()[1]}
+    answers = address if step == "wireless_listen" else {"topic": "wmbus/+"}
+    taken_port.close()
+    assert "result" in (await home.add_integration("wireless", NO_STICK, step, answers)).step
+    other = (await home.add_integration("wireless", NO_STICK, "wireless_none")).step["result"]
+    for dialog in (
+        await home.add_integration("wireless", NO_STICK, step, answers),
+        await home.reconfigure(other, step, answers),
+    ):
+        assert dialog.step["reason"] == "already_configured"
 
 
 async def test_a_discovered_stick_is_left_alone_until_the_person_confirms(line, home):

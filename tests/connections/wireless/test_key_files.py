@@ -2,6 +2,7 @@
 
 import random
 from uuid import UUID
+from zipfile import ZIP_BZIP2
 
 import pytest
 from aiohttp import FormData
@@ -131,6 +132,7 @@ async def test_a_file_that_cannot_be_used_is_refused_with_its_cause(home, radio,
         (HEX.ljust(2 * 1024**2 + 1), "file_too_large"),
         (zipped(keys=HEX.ljust(2 * 1024**2 + 1)), "file_too_large"),
         (zipped(keys=HEX)[:-9], "file_zip_unreadable"),
+        (zipped(ZIP_BZIP2, keys=HEX), "file_zip_unreadable"),
         ("\n".join(f"{number:032}" for number in range(5001)), "file_too_many_keys"),
         (kem(DEVICES, "x").replace(b"Value>", b"Value>?", 1), "file_damaged"),
     ):
@@ -154,3 +156,13 @@ async def test_a_file_that_cannot_be_used_is_refused_with_its_cause(home, radio,
 )
 def test_a_key_is_found_however_it_is_written(saved):
     assert any(each.key == KEY and "20000001" in each.numbers for each in KeyFile(saved).read())
+
+
+async def test_a_meter_that_waits_for_its_key_gets_it_also_after_a_restart(home, radio, upload):
+    await radio.send(meter := Transmitter(key=KEY))
+    await home.add_meter(radio.entry, {"meter": meter.id}, {})
+    await radio.add(clear := Transmitter("20000002"))
+    await home.restart(radio.entry)
+    file = await upload(f"{meter.id};{HEX}\n{clear.id};{OTHER_KEY.hex()}")
+    assert (await home.add_meter(radio.entry, FROM_FILE, file)).step["reason"] == "keys_stored"
+    assert [each.data["key"] for each in radio.entry.subentries.values()] == [HEX, None]

@@ -31,6 +31,14 @@ async def test_a_key_is_taken_as_it_is_pasted(home, radio, key, typed):
     assert home.state(VOLUME) == "123.456"
 
 
+async def test_a_key_of_zeros_opens_telegrams_and_shuts_out_no_clear_one(home, radio):
+    await radio.add(Transmitter(key=bytes(16)), bytes(16))
+    await radio.send(Transmitter(volume=123.5))
+    assert home.state(VOLUME) == "123.5"
+    await radio.send(Transmitter(volume=123.6, key=KEY))
+    assert home.state(VOLUME) == "123.5"
+
+
 async def test_a_key_is_checked_at_once(home, radio):
     await radio.send(Transmitter(key=bytes(16)), Transmitter())
     dialog = await home.add_meter(radio.entry, {"meter": "20000001"}, {"key": KEY.hex()})

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from typing import NamedTuple
 from xml.etree.ElementTree import Element, ParseError, fromstring
-from zipfile import ZipFile
+from zipfile import ZIP_DEFLATED, ZIP_STORED, ZipFile
 
 from cryptography.hazmat.primitives.ciphers import Cipher, algorithms, modes
 
@@ -87,6 +87,9 @@ def _unzipped(data: bytes) -> list[bytes]:
     try:
         with ZipFile(io.BytesIO(data)) as archive:
             members = archive.infolist()
+            # Python unpacks the other methods without a limit, whatever size they announce.
+            if any(each.compress_type not in (ZIP_STORED, ZIP_DEFLATED) for each in members):
+                raise NotImplementedError
             if sum(member.file_size for member in members) <= LARGEST_FILE:
                 return [archive.open(member).read(member.file_size) for member in members]
     except Exception:  # Each method of packing has errors of its own.

@@ -17,6 +17,13 @@ const COLUMNS = {
   page_signal: { of: (meter) => meter.strength, isNumber: true },
 };
 
+// A meter's face may have letters around its number: "8 SEN00 6646 3343", "C19UA145842".
+const PRINTED_NUMBER = /^(?:[\da-f][a-z]{3}[\da-f]{2}(\d{8})|[a-z](\d\d)[a-z]{2}(\d{6}))$/i;
+
+function numberIn(query) {
+  return PRINTED_NUMBER.exec(query.replace(/[\s-]/g, ""))?.slice(1).join("") ?? query;
+}
+
 export class HeardMeters extends HTMLElement {
   #meters = new Map();
   #receivers = null;
@@ -38,7 +45,7 @@ export class HeardMeters extends HTMLElement {
     if (this.firstChild) return;
     const word = (key) => this.texts.word(key);
     const search = searchField(word("page_search"), ({ target }) => {
-      this.#matches = matcher(target.value);
+      this.#matches = matcher(numberIn(target.value));
       this.#arrange();
     });
     this.#sortChoice = element(
@@ -119,9 +126,9 @@ export class HeardMeters extends HTMLElement {
     this.#notice.replaceChildren(this.texts.word(reason), reason === "page_no_receiver" ? link : "");
   }
 
-  #searchText({ title, maker, identity, reading, device }) {
+  #searchText({ title, maker, identity, radio_id: radioId, reading, device }) {
     const amount = reading ? this.texts.amount(reading) : "";
-    return `${title} ${maker} ${identity} ${amount} ${device?.name ?? ""}`;
+    return `${title} ${maker} ${identity} ${radioId} ${amount} ${device?.name ?? ""}`;
   }
 
   #makeRow() {

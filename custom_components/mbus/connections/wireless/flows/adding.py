@@ -19,7 +19,7 @@ from ..meter import WirelessMeter
 from ..old_sensors import old_totals
 from ..settings import CONF_SILENCE_LIMIT, SUBENTRY_TYPE
 from .asking_keys import KeySteps
-from .choosing import Choice, async_labels, choice_of, unclaimed
+from .choosing import Choice, async_labels, choice_of, number_in, unclaimed
 from .key_file import FROM_FILE, FROM_FILE_FIELD
 
 METER = "meter"
@@ -64,10 +64,11 @@ class AddSteps(KeySteps, DashboardMeterFlow[WirelessMeter]):
         """The form of the step `pick`."""
         labels = await async_labels(self.hass, unclaimed(self.hub), self.keys)
         count = str(len(labels))
-        # A file's meters may not have been heard, and in a crowd the chosen may not be listed.
-        heard = self.hub.heard
-        for name in sorted({*self.keys, *filter(heard.get, chosen)} - labels.keys()):
-            labels[name] = Choice(name, heard.get(name)).label(self.hass, self.keys.get(name))
+        # The field would show a bare identity for one that is not heard here, or lost in a crowd.
+        picked = (name for name in chosen if name != number_in(name))
+        for name in sorted({*self.keys, *picked} - labels.keys()):
+            choice = Choice(number_in(name), self.hub.heard.get(name))
+            labels[name] = choice.label(self.hass, self.keys.get(name))
         config = selector.SelectSelectorConfig(
             options=options_of(labels),
             multiple=True,

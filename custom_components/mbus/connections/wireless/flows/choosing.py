@@ -17,6 +17,7 @@ from ..meter import unheard_title
 MOST_LISTED = 1000
 # Some labels have letters before and among the id's digits: C19UA145842.
 _LETTERED_ID = re.compile(r"[A-Z](\d{2})[A-Z]{2}(\d{6})", re.ASCII | re.IGNORECASE)
+_IDENTITY = re.compile(r"[@-_]{3}-([0-9A-F]{8})-[0-9A-F]{2}")
 
 
 class Choice(NamedTuple):
@@ -86,13 +87,21 @@ async def async_labels(
     return labels
 
 
+def number_in(name: str) -> str:
+    """The id in an identity. Any other name stays as it is."""
+    return identity[1] if (identity := _IDENTITY.fullmatch(name)) else name
+
+
 def choice_of(hub: WirelessHub, answer: str) -> Choice:
-    """The meter that was picked or typed. Raises `InputError`."""
+    """The meter that was picked or typed. Raises `InputError`.
+
+    One that another receiver has heard, or that this one has forgotten, counts as its number.
+    """
     lettered = _LETTERED_ID.fullmatch(re.sub(r"[\s-]", "", answer))
     name = (
         answer
         if answer in hub.heard
-        else parse_id(lettered.expand(r"\1\2") if lettered else answer)
+        else parse_id(lettered.expand(r"\1\2") if lettered else number_in(answer))
     )
     named = list(hub.heard.named(name))
     free = [heard for heard in named if not hub.meter_at(heard.address)]
@@ -106,9 +115,7 @@ def choice_of(hub: WirelessHub, answer: str) -> Choice:
 
 
 def _added_numbers(hub: WirelessHub) -> set[str]:
-    return {
-        part for each in hub.entry.subentries.values() for part in str(each.unique_id).split("-")
-    }
+    return {number_in(str(each.unique_id)) for each in hub.entry.subentries.values()}
 
 
 def _signal(heard: Heard) -> float:

@@ -27,6 +27,7 @@ from ....links.mqtt import is_topic_filter
 from ....readings.names import async_load_words, plain, word
 from ....user_input import InputError
 from ...flows import Answers, connection_title, show_form, update_connection
+from ...ports import async_check_port
 from ..settings import (
     CONF_KIND,
     CONF_TOPIC,
@@ -60,6 +61,7 @@ class WirelessSteps(ConfigFlow):
     """Where telegrams come from. The dialog for the first meter follows by itself."""
 
     _receiver: Mapping[str, Any] = {}
+    _is_own_source = False  # The connection that is being reconfigured has it already.
     _probe: asyncio.Task[dict[str, Any]] | None = None
     _probe_fault: LinkError | None = None
 
@@ -71,7 +73,7 @@ class WirelessSteps(ConfigFlow):
             return show_form(self, "wireless", _FIRST_FIELDS, shown, fault)
         if user_input.get(_NO_PORT) or not user_input.get(CONF_DEVICE, "").strip():
             return await self.async_step_wireless_source()
-        self._choose_receiver(port.data_of(user_input))
+        await self._choose_receiver(port.data_of(user_input))
         return await self.async_step_wireless_probe()
 
     async def async_step_wireless_source(
@@ -94,8 +96,7 @@ class WirelessSteps(ConfigFlow):
         await self.async_set_unique_id(usb.usb_unique_id_from_service_info(discovery_info))
         self._abort_if_unique_id_configured()
         device = await self.hass.async_add_executor_job(usb.get_serial_by_id, discovery_info.device)
-        self._async_abort_entries_match({CONF_DEVICE: discovery_info.device})
-        self._choose_receiver(port.data_of({CONF_DEVICE: device}))
+        await self._choose_receiver(port.data_of({CONF_DEVICE: device}))
         await async_load_words(self.hass)
         self.context["title_placeholders"] = {"name": discovery_info.description or device}
         return await self.async_step_wireless_usb()
@@ -103,7 +104,7 @@ class WirelessSteps(ConfigFlow):
     async def async_step_wireless_usb(self, user_input: Answers | None = None) -> ConfigFlowResult:
         """Ask before the stick is touched."""
         if user_input is not None:
-            self._choose_receiver(self._receiver)  # It may have been added by hand meanwhile.
+            await self._choose_receiver(self._receiver)  # It may have been added meanwhile.
             return await self.async_step_wireless_probe()
         self._set_confirm_only()
         name = plain(self.context["title_placeholders"]["name"])
@@ -161,7 +162,7 @@ class WirelessSteps(ConfigFlow):
 
     async def async_step_wireless_done(self, user_input: Answers | None = None) -> ConfigFlowResult:
         """Store the settings, which have been tried."""
-        self._choose_receiver(self._receiver)
+        await self._choose_receiver(self._receiver)
         data = {**self._receiver, CONF_LINK: LINK}
         if not (entry := self._receiver_entry):
             return self.async_create_entry(title=self._receiver_title(data), data=data)
@@ -182,17 +183,22 @@ class WirelessSteps(ConfigFlow):
     def _receiver_entry(self) -> ConfigEntry | None:
         return self._get_reconfigure_entry() if self.source == SOURCE_RECONFIGURE else None
 
-    def _choose_receiver(self, data: Mapping[str, Any]) -> None:
+    async def _choose_receiver(self, data: Mapping[str, Any]) -> None:
         """End the flow if another connection has the same source."""
-        self._receiver = data
-        for entry in self._async_current_entries(include_ignore=False):
-            if entry is not self._receiver_entry and _is_same_source(data, entry.data):
-                raise AbortFlow("already_configured")
+        self._receiver, own = data, self._receiver_entry
+        if CONF_DEVICE in data:
+            self._is_own_source = await async_check_port(self.hass, data[CONF_DEVICE], own)
+            return
+        entries = self._async_current_entries(include_ignore=False)
+        holders = [entry for entry in entries if _source(entry.data) == _source(data)]
+        self._is_own_source = own in holders
+        if holders and not self._is_own_source:
+            raise AbortFlow("already_configured")
 
     async def _use_receiver(
         self, step: str, fields: Mapping[Any, Any], answers: Answers, data: dict[str, Any]
     ) -> ConfigFlowResult:
-        self._choose_receiver(data)
+        await self._choose_receiver(data)
         try:
             await self._try_receiver()
         except LinkError as fault:
@@ -201,7 +207,7 @@ class WirelessSteps(ConfigFlow):
 
     async def _try_receiver(self) -> dict[str, Any]:
         data, entry = dict(self._receiver), self._receiver_entry
-        if not entry or not _is_same_source(data, entry.data):
+        if not (entry and self._is_own_source):
             return await port.async_tried(self.hass, data)
         try:  # A port cannot be opened twice.
             await asyncio.shield(self.hass.config_entries.async_unload(entry.entry_id))
@@ -218,8 +224,6 @@ class WirelessSteps(ConfigFlow):
         return connection_title(self.hass, LINK, place)
 
 
-def _is_same_source(ours: Mapping[str, Any], theirs: Mapping[str, Any]) -> bool:
-    if CONF_DEVICE in ours:
-        return bool(ours[CONF_DEVICE] == theirs.get(CONF_DEVICE))
-    names = (CONF_KIND, CONF_TOPIC, CONF_PORT)
-    return all(ours.get(name) == theirs.get(name) for name in names)
+def _source(data: Mapping[str, Any]) -> tuple[object, ...]:
+    """Of a receiver that has no port of a stick or a gateway."""
+    return data.get(CONF_KIND), data.get(CONF_TOPIC), data.get(CONF_PORT)

@@ -16,7 +16,7 @@ from ..key_files import LARGEST_FILE, MEGABYTES, FoundKey, KeyFile
 from ..key_trial import KeyTrial
 from ..keys import fits
 from ..meter import WirelessMeter
-from .choosing import Choice, known_numbers, strongest_first, unclaimed
+from .choosing import Choice, known_numbers, number_in, strongest_first, unclaimed
 
 FROM_FILE = "key_file"
 FROM_FILE_FIELD = {vol.Optional(FROM_FILE): selector.BooleanSelector()}
@@ -78,7 +78,7 @@ class KeyFileSteps(MeterFlow[WirelessMeter]):
         hub, trial, run = self.hub, KeyTrial(found), self.hass.async_add_executor_job
         opened = []
         for meter in list(filter(_is_locked, hub.meters.values())):
-            key = await run(trial.key_of, meter.heard or str(meter.subentry.unique_id))
+            key = await run(trial.key_of, meter.heard or number_in(str(meter.subentry.unique_id)))
             if key and meter.is_running:
                 meter.set_key(key)
                 opened.append(meter)
@@ -93,8 +93,10 @@ class KeyFileSteps(MeterFlow[WirelessMeter]):
 
 
 def _is_locked(meter: WirelessMeter) -> bool:
-    key = key_of(meter.subentry)
-    return not key or fits(key, meter.heard) is False
+    """A key that cannot be tried must not shut out a meter that is read without one."""
+    if key := key_of(meter.subentry):
+        return fits(key, meter.heard) is False
+    return bool(meter.heard) or not meter.readings
 
 
 def _uploaded(hass: HomeAssistant, file_id: str) -> KeyFile:
