@@ -1,8 +1,11 @@
 """Splitting a payload into records, and keeping their keys apart."""
 
-from itertools import permutations
+from itertools import permutations, product
 
 import pytest
+
+from custom_components.mbus.protocol.records import parse_records
+from custom_components.mbus.protocol.shape import recent_shapes
 
 from .replies import decode, values
 
@@ -96,3 +99,20 @@ def test_a_payload_is_not_read_by_the_shape_of_another_of_its_size():
     }
     for _ in range(2):
         assert {records: values(decode(records)) for records in expected} == expected
+
+
+def test_a_known_shape_reads_no_payload_otherwise_than_a_new_one():
+    payload = bytes.fromhex(
+        "8410 06 01020304 2F 0D78 024142 02FC03485225 74 0100 01FC13 0141 07 0F 0102"
+    )
+    for at, byte in product(range(len(payload)), (0, 2, 0x0F, 0x1F, 0x2F, 0x41, 0x7C, 0x84, 0xFC)):
+        other = payload[:at] + bytes([byte]) + payload[at + 1 :]
+        recent_shapes.cache_clear()
+        afresh = parse_records(other)
+        recent_shapes.cache_clear()
+        parse_records(payload)
+        assert parse_records(other) == afresh
+
+
+def test_records_are_read_from_a_bytearray_too():
+    assert parse_records(bytearray.fromhex(POWER)).records[0].value == 7

@@ -36,7 +36,7 @@ class Shape(NamedTuple):
 
 def shape_of(data: bytes) -> Shape:
     """Never raises."""
-    number, known = int.from_bytes(data), recent_shapes(len(data), data[:2])
+    number, known = int.from_bytes(data), recent_shapes(len(data), bytes(data[:2]))
     for shape in tuple(known):
         if number & shape.mask == shape.fixed:
             return shape

@@ -30,8 +30,8 @@ class Telegram:
     is_radio: bool = False
     radio_id: str | None = None  # The id as sent, where the meter is listed under another.
     is_decrypted: bool = False  # The given key opened it, so it is from someone who has the key.
-    is_locked: bool = False  # A record holds another telegram, whose key was not given.
     counter: int | None = None  # Of security mode 7, and only where the MAC holds.
+    is_locked: bool = False  # A record holds another telegram, whose key was not given.
     months: Sequence[Dated] = ()  # Stored totals whose dates only the product's layout tells.
 
     @property
