@@ -80,7 +80,9 @@ def apator_162(fields, *, opening=0x0F, key=ZERO_KEY, damage=0):
 
 def apator_na1(count, exponent=0, *, key=ZERO_KEY, access=7, alarms=0):
     address = link_address("APA", "04000001", 0x14, 7)
-    plain = bytes([0x2F, exponent << 4 | count & 15]) + little(count >> 4, 3) + b"\x55" * 8
+    plain = bytes([0x2F, exponent << 4 | count & 15]) + little(count >> 4, 3)
+    # At noon on 2026-01-16, its stored reading is 375 hours and 27,078 counts old.
+    plain += little(821_880_000, 4) + bytes([375 & 255, 375 >> 8 << 2 | 2]) + little(27_078 >> 2, 2)
     block = encrypt_cbc(key, address + bytes([access]) * 8, plain + bytes([0, alarms, 0x80]))
     return framed(address, bytes([0xA0, access, 1]) + block)
 

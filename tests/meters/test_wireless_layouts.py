@@ -42,6 +42,7 @@ EITN = {
 }
 TOTAL = "10 030F0000"
 
+NA1 = {"date_storage_1": "2025-12-31", "error_flags": 0x8000}
 READINGS = {
     "Techem water": (
         techem_periods(0x74, 0x72, 89, 49),
@@ -81,11 +82,15 @@ READINGS = {
     ),
     "Apator 16-2, unknown tag after the total": (apator_162(TOTAL + "EE"), {"volume": 3.843}),
     "Apator 16-2, opening 80": (apator_162(TOTAL, opening=0x80, damage=1), {"volume": 3.843}),
-    "Apator NA-1": (apator_na1(689_403), {"volume": 689.403, "error_flags": 0x8000}),
-    "Apator NA-1, large": (apator_na1(2_000_001, 1), {"volume": 20_000.01, "error_flags": 0x8000}),
+    "Apator NA-1": (apator_na1(689_403), {"volume": 689.403, "volume_storage_1": 662.325, **NA1}),
+    "Apator NA-1, more use than total": (apator_na1(5), {"volume": 0.005, "error_flags": 0x8000}),
+    "Apator NA-1, large": (
+        apator_na1(2_000_001, 1),
+        {"volume": 20_000.01, "volume_storage_1": 19_729.23, **NA1},
+    ),
     "Apator NA-1, large and leaking": (
         apator_na1(2_000_001, alarms=0x08),
-        {"volume": 2000.001, "error_flags": 0x8008},
+        {"volume": 2000.001, "volume_storage_1": 1972.923, **NA1, "error_flags": 0x8008},
     ),
     "Apator 08": (apator_thirds(3, 3, 2_614_713), {"volume": 871.571}),
     "Apator 17-2": (apator_thirds(4, 0x11, 21_534), {"volume": 7178}),

@@ -1,6 +1,7 @@
 """Apator's radio modules for water meters, and its E-ITN allocator."""
 
 from collections.abc import Callable
+from datetime import datetime, timedelta
 from fractions import Fraction
 from functools import partial
 
@@ -36,6 +37,7 @@ from .product import Product
 _FACTORY_KEY = bytes(KEY_SIZE)
 _WATER = 0x07
 _DEGREES = 0x67
+_NA1_EPOCH = datetime(2000, 1, 1)
 
 # The 16-2 sends whichever tagged fields it has been set to send. A tag does not tell its size.
 _TAGS_BY_SIZE = {
@@ -98,9 +100,20 @@ def _unpack_na1(envelope: Envelope, key: bytes | None) -> Telegram:
     if not _is_na1(plain):
         raise wrong_key(envelope.address)
     count = int.from_bytes(plain[2:5], "little") << 4 | plain[1] & 0x0F
-    total = reading(LITRES + (plain[1] >> 4 & 3), count)
+    vif = LITRES + (plain[1] >> 4 & 3)
     events = Record(ALARMS, plain[14] | plain[15] << 8)
-    return telegram_of(envelope, [total, events], Opened(plain, is_decrypted=True))
+    records = [reading(vif, count), *_na1_stored(plain, vif, count), events]
+    return telegram_of(envelope, records, Opened(plain, is_decrypted=True))
+
+
+def _na1_stored(plain: bytes, vif: int, count: int) -> list[Record]:
+    """It tells the hours and the use since its stored reading. The two share byte 10."""
+    clock = _NA1_EPOCH + timedelta(seconds=int.from_bytes(plain[5:9], "little"))
+    day = (clock - timedelta(hours=plain[10] >> 2 << 8 | plain[9])).date()
+    stored = count - (int.from_bytes(plain[11:14], "little") << 2 | plain[10] & 3)
+    if stored < 0:
+        return []
+    return [reading(vif, stored, storage=BILLING), dated(day.isoformat(), storage=BILLING)]
 
 
 def _unpack_thirds(unit: Fraction, envelope: Envelope, _: bytes | None) -> Telegram:
