@@ -6,6 +6,7 @@ from pathlib import Path
 from homeassistant.helpers import entity_registry as er
 from homeassistant.util import dt as dt_util
 
+from custom_components.mbus.links.wireless.stick_receiver import AFTER_SILENCE
 from tests.activity import Activity
 from tests.released import open_released
 from tests.simulator.radio import KEY, Transmitter
@@ -43,6 +44,20 @@ async def test_silence_shows_the_exact_time_and_is_logged_once_each_way(home, ra
     await radio.keep_sending(meter)
     assert caplog.text.count(f"{TITLE} has fallen silent") == 1
     assert caplog.text.count(f"{TITLE} is heard again") == 1
+
+
+async def test_a_lost_receiver_is_logged_once_each_way_and_its_meters_add_nothing(
+    home, radio, caplog
+):
+    await radio.add(Transmitter())
+    radio.stick.silent = True
+    await home.until(VOLUME, "unavailable", limit=AFTER_SILENCE + 200)
+    for _ in range(3):
+        await radio.wait(26 * HOUR)
+    radio.stick.restart()
+    await home.until(VOLUME, "123.456", limit=200)
+    said = ("Lost the connection", "is back", "fallen silent", "heard again")
+    assert [caplog.text.count(each) for each in said] == [1, 1, 0, 0]
 
 
 async def test_a_sensor_from_the_first_release_follows_every_telegram(home, hass_storage):
