@@ -101,6 +101,50 @@ async def test_a_meter_with_a_running_total_needs_no_stored_one(home, radio):
     assert shown(home, WATER) == {"volume": "91.0"}
 
 
+async def test_a_stored_total_that_was_heard_first_gives_way_to_the_running_one(
+    energy, home, radio
+):
+    meter = Transmitter(records=stored(50_000, 11, 90_000))
+    await radio.send(meter)
+    await home.add_meter(radio.entry, {"meter": meter.id}, {})
+    assert energy.shown() == [{"type": "water", "stat_energy_from": f"{WATER}_volume_last_stored"}]
+
+    await radio.send(Transmitter(volume=91), after=60)
+    for _ in range(2):
+        assert shown(home, WATER) == {"volume": "91.0", "date_last_stored": "2026-11-01"}
+        assert energy.shown() == [{"type": "water", "stat_energy_from": f"{WATER}_volume"}]
+        await home.restart(radio.entry)
+        await radio.send(meter, after=60)
+
+
+@pytest.mark.parametrize(
+    ("after", "count", "expected"),
+    [
+        (HOUR, 42, {"energy": "42"}),
+        (HOUR, -1, {"energy": "unknown", "energy_total": "42"}),
+        (25 * HOUR, 42, {"energy": "42", "energy_total": "42"}),
+    ],
+)
+async def test_a_sum_gives_way_to_a_total_on_its_first_day(home, radio, after, count, expected):
+    meter = await radio.add(Transmitter(medium=2, records=records({"8410 06": 30, "8420 06": 12})))
+    meter.records = records({"04 06": count})
+    await radio.send(meter, after=after)
+    assert shown(home, ELECTRICITY) == expected
+
+
+@pytest.mark.parametrize(
+    ("medium", "entity_id"),
+    [
+        (7, "water_meter_20000001_water_temperature"),
+        (3, "gas_meter_20000001_gas_temperature"),
+        (4, "heat_meter_20000001_flow_temperature"),
+    ],
+)
+async def test_a_flow_temperature_is_named_by_what_flows(home, radio, medium, entity_id):
+    await radio.add(Transmitter(medium=medium, records=records({"04 13": 1, "01 5B": 12})))
+    assert home.state(f"sensor.{entity_id}") == "12"
+
+
 async def test_an_engelmann_faws_first_month_is_newer_than_its_billing_date(home, radio):
     months = [integer("44 13", 500), date("42 6C", 2025, 12, 31), integer("8401 13", 900)]
     await radio.add(Transmitter(maker="EFE", version=0, records=months))

@@ -13,7 +13,7 @@ from ..protocol.records import Record
 from ..protocol.telegram import Telegram
 from .last_stored import with_last_stored
 from .latest import Reading
-from .quantities import LAST_STORED, SUM
+from .quantities import LAST_STORED, SUM, is_everyday
 
 
 def with_derived(
@@ -29,7 +29,8 @@ def with_derived(
     meanings += [each.meaning for each in known.values()]
     sums = _sums(telegram, meanings) if medium == "electricity" else ()
     records = [*sums, *with_last_stored(telegram, meanings, known)]
-    new = {each.key: each for each in records if _is_derived(each) and each.key not in known}
+    derived = (each for each in records if _is_derived(each.meaning))
+    new = {each.key: each for each in derived if each.key not in known}
     records = [each for each in records if each.value is not None or each.key not in new]
     if is_part:  # The total that the meter seems to lack may be in the rest, so that has to wait.
         waiting = {each.meaning.quantity for each in new.values()}
@@ -37,8 +38,16 @@ def with_derived(
     return replace(telegram, records=records, flags=_flags(telegram, known))
 
 
-def _is_derived(record: Record) -> bool:
-    return SUM in record.meaning.qualifiers or LAST_STORED in record.meaning.qualifiers
+def stand_ins(own: Meaning, all_sent: Iterable[Meaning]) -> list[Meaning]:
+    """What was worked out for want of this reading of the meter's own."""
+    if _is_derived(own) or not (own.is_whole and is_everyday(own)):
+        return []
+    alike = (each for each in all_sent if each.is_whole and each.counts_as(own))
+    return [each for each in alike if _is_derived(each) and each.qualifiers[:-1] == own.qualifiers]
+
+
+def _is_derived(meaning: Meaning) -> bool:
+    return SUM in meaning.qualifiers or LAST_STORED in meaning.qualifiers
 
 
 def _flags(telegram: Telegram, known: Mapping[str, Reading]) -> dict[str, bool]:

@@ -21,6 +21,13 @@ _MARKDOWN = re.compile(r"[\\`*_\[\]<>#!|~&]")
 # A heat meter counts cooling as negative heat.
 _THERMAL_ENERGY = {"import": "heat_energy", "export": "cooling_energy"}
 _FLOW_DIRECTIONS = {"import": "forward", "export": "reverse"}
+# Only a heating circuit has a flow and a return.
+_FLOW_TEMPERATURES = {
+    "water": "water_temperature",
+    "hot_water": "water_temperature",
+    "gas": "gas_temperature",
+    "allocator": "radiator_temperature",
+}
 
 
 async def async_load_words(hass: HomeAssistant) -> None:
@@ -56,6 +63,8 @@ def sensor_name(hass: HomeAssistant, meaning: Meaning, medium: str) -> tuple[str
         key, direction = _THERMAL_ENERGY[direction], None
     elif key in ("volume", "mass", "flow") and direction:
         direction = _FLOW_DIRECTIONS[direction]
+    elif key == "flow_temperature":
+        key = _FLOW_TEMPERATURES.get(medium, key)
     numbered = {"rate": meaning.tariff, "stored": meaning.storage, "channel": meaning.subunit}
     parts = (
         meaning.label and f"“{meaning.label}”",
