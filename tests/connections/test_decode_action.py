@@ -37,6 +37,7 @@ POSTS = {
     "backticks": f"```text\n{RADIO}\n```",
     "bold": f"My telegram is **{RADIO}**.",
     "journal": f"Dec 01 10:00:00 pi wmbusmeters[412]: telegram=|{RADIO[:30]}_{RADIO[30:]}|+5",
+    "escaped for Markdown": rf"telegram=\|{RADIO[:20]}\_{RADIO[20:]}\|+3",
     "old log": f'(auto) log "telegram=||{RADIO[:30]}#{RADIO[30:]}|+51"',
     "rtl_wmbus": f"T1;1;1;2026-01-01 10:00:00.000;50;50;20000001;0x{RADIO}",
     "rtl_433": json.dumps({"model": "Wireless-MBus", "data": f"{CLEAR[0] - 2:02x}{RADIO[2:]}abcd"}),

@@ -35,6 +35,7 @@ async def test_meters_keys_and_history_come_along(tmp_path):
         await client.wait_for_entity(OLD, state="123.456")
         await upload_a_key(page)
     check_log(demo.log)
+    assert "already in use" not in demo.log.read_text()
 
 
 async def open_menu(page, button, option):

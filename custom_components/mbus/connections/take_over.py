@@ -139,7 +139,7 @@ class TakeOver:
             each.unique_id: each for each in registry.entities.values() if each.platform == _ENERGY
         }
         for unique_id, cost in costs.items():
-            if unique_id.startswith(f"{old_prefix}_"):
+            if unique_id.rsplit("_", 2)[0] == old_prefix:  # It ends as in "_water_cost".
                 moved = prefix + unique_id.removeprefix(old_prefix)
                 if moved in costs:  # From a time when the new sensor was in the dashboard.
                     registry.async_remove(costs[moved].entity_id)

@@ -217,6 +217,16 @@ async def test_the_dashboard_and_its_cost_go_on(energy, history, home, add_on, r
     assert await history.booked(f"{OLD}_cost") == 5.56
 
 
+async def test_the_cost_of_a_sensor_with_a_longer_name_is_left_alone(history, home, radio):
+    record_days(home, OLD, [123, 123.4], days_ago=1)
+    registry = er.async_get(home.hass)
+    cost = registry.async_get_or_create("sensor", "energy", f"{OLD}_hot_water_cost")
+    await radio.add(Transmitter())
+    answers = {"old_sensor": OLD, "total": "volume"}
+    await home.reconfigure_meter(radio.entry, TITLE, "take_over", answers, {})
+    assert (owner(home), registry.async_get(cost.entity_id)) == ("mbus", cost)
+
+
 async def test_a_total_in_the_dashboard_keeps_its_id(energy, home, radio):
     record_days(home, OLD, [123, 123.4], days_ago=1)
     await radio.send(Transmitter())

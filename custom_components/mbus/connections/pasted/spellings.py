@@ -13,7 +13,7 @@ _WORD = re.compile(
     r"(?P<digits>[0-9a-f]+)h?(?![a-z0-9])",
     re.IGNORECASE,
 )
-_BETWEEN_WORDS = re.compile(r"""[\s,:._|#>'"\-\u00ad\u200b-\u200f]*""")
+_BETWEEN_WORDS = re.compile(r"""[\s,:._|#>'"\\\-\u00ad\u200b-\u200f]*""")
 _WHOLE_WORD = 20  # So many digits without a gap may be all of a telegram.
 
 # A hex dump and wmbusmeters' analysis put each piece after its offset, and words after that.
