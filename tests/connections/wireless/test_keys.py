@@ -121,12 +121,12 @@ async def test_a_meter_that_mixes_clear_and_encrypted_telegrams_needs_no_repair(
 async def test_a_clear_tail_counts_but_never_for_what_comes_encrypted(home, radio):
     meter = Transmitter(key=KEY, clear_records=[integer("02 5B", 21)])
     await radio.add(meter, KEY)
-    assert home.state("sensor.water_meter_20000001_flow_temperature") == "21"
+    assert home.state("sensor.water_meter_20000001_water_temperature") == "21"
     await home.restart(radio.entry)
     meter.records = [integer("02 3B", 5)]
     meter.clear_records = [bcd("0C 13", 123_500), integer("02 5B", 22)]
     await radio.send(meter)
-    assert home.state("sensor.water_meter_20000001_flow_temperature") == "22"
+    assert home.state("sensor.water_meter_20000001_water_temperature") == "22"
     assert home.state(VOLUME) == "123.456"
 
 
@@ -136,7 +136,7 @@ async def test_a_clear_tail_is_known_where_the_blocks_are_not_counted(home, radi
     meter.records, meter.clear_records = [integer("02 5B", 22)], [bcd("0C 13", 123_500)]
     telegram = meter.telegram()
     await radio.send(telegram[:13] + bytes([blocks << 4]) + telegram[14:])
-    assert home.state("sensor.water_meter_20000001_flow_temperature") == "22"
+    assert home.state("sensor.water_meter_20000001_water_temperature") == "22"
     assert home.state(VOLUME) == "123.456"
 
 

@@ -89,7 +89,7 @@ async def test_a_layout_without_the_total_leaves_it_alone(home, radio):
     meter = await radio.add(Transmitter())
     await radio.send(meter.wrap(integer("02 5B", 21)), after=20)
     assert home.state(VOLUME) == "123.456"
-    assert home.state("sensor.water_meter_20000001_flow_temperature") == "21"
+    assert home.state("sensor.water_meter_20000001_water_temperature") == "21"
 
 
 async def test_a_meter_with_only_stored_totals_shows_the_newest(home, radio):
