@@ -41,6 +41,7 @@ from ..readings.sensors import flag_sensor, is_wanted, reading_sensor
 from .announcer import Announcer
 from .corrector import Corrector
 from .last_seen import last_seen_sensor
+from .stand_ins import retire_stand_ins
 from .stored_secrets import forget_secrets
 from .totals import Totals
 from .traffic import Traffic
@@ -304,6 +305,7 @@ class Meter(Coordinator):
         if self.product.is_complete(telegram):
             for key in self.readings.keys() - carried:
                 self.readings[key].is_present = False
+        retire_stand_ins(self, self.readings, count)
         if self.readings.offsets() != offsets or len(self.readings) != count:
             self.context.store.save_soon()
 
