@@ -35,6 +35,12 @@ def test_requirements_leave_the_version_to_home_assistant(requirement):
     assert version(requirement.name) in requirement.specifier
 
 
+def test_the_repository_installs_as_it_stands():
+    """With `zip_release`, nothing can be downloaded until a release has its zip."""
+    assert HACS.keys() == {"name", "homeassistant"}
+    assert [each.parent.name for each in ROOT.glob("custom_components/*/manifest.json")] == ["mbus"]
+
+
 def test_install_check_uses_the_minimum_that_hacs_is_told():
     groups = tomllib.loads((ROOT / "pyproject.toml").read_text())["dependency-groups"]
     assert groups["minimum"] == [f"homeassistant=={HACS['homeassistant']}"]
@@ -78,7 +84,7 @@ def test_zip_and_wheel_hold_every_file_of_the_integration(tmp_path):
         for path in (ROOT / INTEGRATION).rglob("*")
         if path.is_file() and "__pycache__" not in path.parts
     }
-    assert _files_in(tmp_path / HACS["filename"]) == files | {"LICENSE"}
+    assert _files_in(tmp_path / "mbus.zip") == files | {"LICENSE"}
     wheel = _files_in(tmp_path / f"ha_mbus-{MANIFEST['version']}-py3-none-any.whl")
     assert {name for name in wheel if ".dist-info/" not in name} == {
         f"{INTEGRATION}/{name}" for name in files

@@ -22,7 +22,7 @@ SERVICES = load_yaml_dict(FOLDER / "services.yaml")
 ICONS = json.loads((FOLDER / "icons.json").read_text())
 NODES = [node for path in FOLDER.rglob("*.py") for node in ast.walk(ast.parse(path.read_bytes()))]
 CALLS = [node for node in NODES if isinstance(node, ast.Call)]
-LANGUAGES = ("en", "de", "sv")
+LANGUAGES = ("en", "da", "de", "pl", "sv")
 TABLES = (vif.PRIMARY, vif.FB, vif.FD, vif.FD_SECOND, vif.PLAIN_TEXT)
 
 

@@ -39,14 +39,18 @@ async def monthly_use(client, entity_id):
 
 
 async def _statistic(client, entity_id, period, column):
+    return [row[column] for row in await statistic_rows(client, entity_id, period, column)]
+
+
+async def statistic_rows(client, entity_id, period, *columns):
     found = await client.command(
         "recorder/statistics_during_period",
         start_time="2000-01-01T00:00:00Z",
         statistic_ids=[entity_id],
         period=period,
-        types=[column],
+        types=columns,
     )
-    return [row[column] for row in found.get(entity_id, [])]
+    return found.get(entity_id, [])
 
 
 def check_log(log):

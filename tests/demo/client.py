@@ -60,7 +60,7 @@ class Client:
         try:
             async with asyncio.timeout(ENTITY_TIMEOUT):
                 while True:
-                    states = await self._our_states()
+                    states = await self.our_states()
                     for state in states:
                         if _matches(state, pattern, facts):
                             return state
@@ -71,7 +71,7 @@ class Client:
                 f"No {pattern} with {facts} got a value. Entities: {seen or 'none'}"
             ) from None
 
-    async def _our_states(self):
+    async def our_states(self):
         registry = await self.command("config/entity_registry/list")
         ours = {entry["entity_id"] for entry in registry if entry["platform"] == DOMAIN}
         states = await self.request("GET", "/api/states")

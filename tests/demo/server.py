@@ -48,6 +48,14 @@ async def home_assistant(folder, port, python, custom_components):
             yield process, client
 
 
+@asynccontextmanager
+async def started_again(folder, python, client):
+    """Run Home Assistant in the folder of one that has stopped, whose `client` works again."""
+    with _process(folder, python) as process:
+        await _wait_until(lambda: _is_running(client), process, folder / LOG_NAME)
+        yield
+
+
 @contextmanager
 def _process(folder, python):
     """Start and stop without an await, so that no cancellation can leave the child behind."""
