@@ -159,7 +159,7 @@ async def test_a_bus_that_polls_fill_completely_can_still_be_searched(home, inst
 async def test_all_telegrams_of_a_readout_are_read(home, install, always_more):
     parts = [[bcd("0C 13", 1000)], [integer("02 3B", 250)], [integer("02 5A", 105)]]
     await install(Meter(telegrams=parts, always_more=always_more))
-    names = ("volume", "flow_rate", "flow_temperature")
+    names = ("volume", "flow_rate", "water_temperature")
     states = [home.state(f"sensor.water_meter_12345678_{name}") for name in names]
     assert states == ["1.0", "0.25", "10.5"]
 
