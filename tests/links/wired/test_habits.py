@@ -31,6 +31,13 @@ async def test_a_collision_that_arrives_as_one_byte(connect, clock, stray):
     assert (await clock.finish(scan_primary(master, [0]))).clashes == ["0"]
 
 
+async def test_acknowledgements_that_sound_like_one_and_then_such_a_collision(connect, clock):
+    master, bus = await connect(*map(WaterMeter, IDS))
+    bus.tamper = lambda request, answer: answer and (b"\x00" if request[1] == 0x7B else b"\xe5")
+    result = await clock.finish(scan_primary(master, [0]))
+    assert (result.clashes, result.mute) == (["0"], [])
+
+
 async def test_a_collision_of_one_byte_keeps_a_command_from_leaving(connect, clock):
     master, bus = await connect(WaterMeter())
     bus.tamper = lambda request, answer: b"\x00" if request[1] == 0x7B else answer
@@ -70,10 +77,11 @@ async def test_a_meter_that_stayed_selected_starts_afresh_after_a_reconnection(c
         await clock.run(5)
 
 
-async def test_a_search_spends_no_rationed_readout_on_a_collision(connect, clock):
-    meters = [HeatMeter(id, ration=3600) for id in IDS]
+@pytest.mark.parametrize("numbers", [IDS, ["11223341", "55667781", "90817261"]])
+async def test_a_search_spends_no_rationed_readout_on_a_collision(connect, clock, numbers):
+    meters = [HeatMeter(id, ration=3600) for id in numbers]
     master, _ = await connect(*meters)
-    assert ids(await clock.finish(search(master))) == IDS
+    assert ids(await clock.finish(search(master))) == numbers
     assert [meter.reads for meter in meters] == [1, 1, 1]
 
 
