@@ -3,7 +3,7 @@
 from base64 import encodebytes
 from io import BytesIO
 from pathlib import Path
-from zipfile import ZIP_DEFLATED, ZipFile
+from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
 from tests.simulator.radio import encrypt_cbc
 
@@ -43,5 +43,5 @@ def zipped(method=ZIP_DEFLATED, /, **members):
     buffer = BytesIO()
     with ZipFile(buffer, "w", method) as archive:
         for name, data in members.items():
-            archive.writestr(name, data)
+            archive.writestr(ZipInfo(name), data, method)  # Undated, as test ids must not change.
     return buffer.getvalue()
