@@ -45,7 +45,7 @@ class MBusConfigFlow(WiredSteps, WirelessSteps, LorawanSteps, domain=DOMAIN):
         """Hold back the last page, which links to the dashboard."""
         if (entry := result["result"]).state is ConfigEntryState.LOADED:
             await async_wait_for_dashboard(list(entry.runtime_data.meters.values()))
-        return result
+        return await super().async_on_create_entry(result)
 
     async def async_step_user(self, user_input: Answers | None = None) -> ConfigFlowResult:
         """Ask how the meters are connected."""
