@@ -1,5 +1,6 @@
 """One radio meter in a home with the real recorder, whose hours pass quickly."""
 
+from copy import deepcopy
 from datetime import timedelta
 
 import pytest
@@ -59,6 +60,13 @@ class Life:
         await self.energy.manager.async_update({"energy_sources": [source | prices]})
         await self.home.settle()
 
+    async def cut_power(self, disk):
+        """Restart with the store as it is now. `disk` is the harness's."""
+        before = deepcopy(disk)
+        await self.home.unload(self.entry)
+        disk.update(before)
+        await self.home.load(self.entry)
+
     async def hear(self, volume, meter=None):
         meter = meter or self.meter
         meter.volume = volume
@@ -72,6 +80,14 @@ class Life:
         for volume in volumes:
             await self.hear(volume)
             await self.end_hour()
+
+    async def compile_five_minutes(self):
+        """The first of this hour."""
+        start = dt_util.utcnow().replace(minute=0, second=0, microsecond=0)
+        await async_wait_recording_done(self.home.hass)
+        self.home.clock.jump(300)
+        do_adhoc_statistics(self.home.hass, start=start)
+        await async_wait_recording_done(self.home.hass)
 
     async def end_hour(self):
         hass, now = self.home.hass, dt_util.utcnow()

@@ -14,6 +14,8 @@ from .lives import (
     NET,
     WATER,
     Register,
+    gas,
+    heat,
     readings,
 )
 
@@ -43,6 +45,14 @@ def test_a_home_s_readings_show_at_once_and_none_is_lost(home, minutes, days, re
     assert not register.total.last.offset
 
 
+@pytest.mark.parametrize("home", [heat, gas])
+@pytest.mark.parametrize("seed", range(5))
+def test_daily_readings_show_at_once_in_the_quarter_in_which_heating_starts(home, seed):
+    first, *later = readings(home, MINUTES, 90, seed)
+    register = Register(HOMES[home], first, every=DAY)
+    assert sum(register.read(each) == [each] for each in later) >= 0.98 * len(later)
+
+
 @EACH_HOME
 def test_no_single_error_above_three_days_use_is_ever_shown(home):
     truths, chance = readings(home, 60, 90), random.Random(0)
@@ -64,6 +74,8 @@ def test_no_single_error_above_three_days_use_is_ever_shown(home):
         pytest.param(WATER, 432.1, [0, 0, 0, 432.15], [432.1] * 3 + [432.15], id="zeros"),
         pytest.param(WATER, 100, [99.997, 100.01], [100, 100.01], id="water that flows back"),
         pytest.param(WATER, 100, [103, 106, 109], [100, 100, 109], id="a pool"),
+        pytest.param(ENERGY, 100, [101, 102], [100, 102], id="twice the pace"),
+        pytest.param(ENERGY, 100, [101, 101, 100.5], [100, 100, 100.5], id="a small error twice"),
         pytest.param(WATER, 99_999.99, [0.02], [100_000.02], id="a roll-over"),
         pytest.param(
             ENERGY, 1010, [1000, 1000.1, 1000.2, 1010.1], [1010] * 3 + [1010.1], id="old telegrams"
@@ -153,6 +165,21 @@ def test_counting_starts_anew_after_a_wrong_first_reading(first):
     register = Register(WATER, first, every=600)
     assert register.read(123.456, 123.457, 123.458)[-1] == round(first + 0.002, 3)
     assert register.total.unannounced
+
+
+def test_a_new_meter_s_first_week_is_use():
+    register = Register(WATER, 0, every=120)
+    register.now += 7 * DAY
+    assert register.read(*[12.5] * 5)[-1] == 12.5
+    assert not register.total.last.offset
+
+
+def test_a_step_from_zero_that_may_be_use_or_a_meter_s_whole_life_is_asked_about():
+    register = Register(WATER, 0, every=120)
+    register.now += 7 * DAY
+    assert set(register.read(187, 187.001, 187.002, 187.003)) == {0}
+    register.total.answer(WATER, is_use=True)
+    assert register.total.value == 187.003
 
 
 def test_an_allocator_s_wrong_first_reading_begins_no_billing_period():

@@ -6,7 +6,7 @@ from homeassistant.helpers import entity_registry as er
 from tests.simulator.radio import Transmitter
 from tests.simulator.wired import integer
 
-from .conftest import COST, TITLE, VOLUME
+from .conftest import COST, DAY, TITLE, VOLUME
 
 
 async def match(home):
@@ -29,6 +29,39 @@ async def replaced(life):
     await life.hours(3.25)
     assert life.home.state(VOLUME) == "5000.75"
     return life
+
+
+@pytest.mark.parametrize("is_power_cut", [False, True])
+@pytest.mark.parametrize("is_heard_again", [False, True])
+async def test_a_replacement_s_first_reading_outlasts_a_restart(
+    life, home, hass_storage, is_power_cut, is_heard_again
+):
+    await life.add(5000)
+    await life.hours(5000, 5000.5)
+    await life.hear(3, new := Transmitter("20000002"))
+    await life.end_hour()
+    await (life.cut_power(hass_storage) if is_power_cut else home.restart(life.entry))
+    if is_heard_again:
+        await life.hear(4, new)
+    await life.replace(new)
+    await life.hours(4.25)
+    assert home.state(VOLUME) == "5001.75"
+    assert await life.changes() == [0.5, 1.25]
+
+
+async def test_only_a_possible_replacement_is_stored(life, home, hass_storage):
+    await life.add(5000)
+    await life.hear(7, neighbour := Transmitter("20000003"))
+    home.clock.jump(2 * DAY)
+    await life.hear(5000.5)
+    await life.hear(3, new := Transmitter("20000002"))
+    await life.hear(8, neighbour)
+    await life.hear(9, gas := Transmitter("20000004", medium=3))
+    home.clock.jump(2 * DAY)
+    await life.hear(5000.5)  # The old meter lies in the cellar, and goes on sending.
+    await home.restart(life.entry)
+    sent_ids = [bytes.fromhex(each.id)[::-1].hex() for each in (neighbour, new, gas)]
+    assert [each in str(hass_storage) for each in sent_ids] == [False, True, False]
 
 
 async def test_matching_the_display_books_neither_use_nor_cost(replaced, home):

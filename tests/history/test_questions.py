@@ -1,5 +1,6 @@
 """Held readings, the repair that asks about them, and a host whose clock is wrong."""
 
+from copy import deepcopy
 from datetime import timedelta
 
 import pytest
@@ -76,6 +77,24 @@ async def test_a_digit_that_stuck_high_is_taken_out_of_its_hour(known, home):
     await known.hours(5000.14, 5000.15, 5000.16, 5000.17)
     assert await known.changes() == [0.01] * 7
     assert home.state(VOLUME) == "5000.17"
+
+
+async def test_it_is_taken_out_of_its_hour_after_a_power_cut_too(known, home, hass_storage):
+    await known.hours(5060.1, 5060.11, 5060.12, 5060.13, 5000.14)
+    await known.cut_power(hass_storage)
+    await known.hours(5000.15, 5000.16, 5000.17)
+    assert min(use := await known.use()) == 0
+    assert sum(use) == pytest.approx(0.07)
+
+
+async def test_a_rise_that_waits_after_a_power_cut_is_booked_once(known, home, hass_storage):
+    behind = deepcopy(hass_storage)
+    await known.hear(5000.2)
+    await known.compile_five_minutes()
+    hass_storage.update(behind)
+    await known.cut_power(hass_storage)
+    await known.hours(5003.2, 5003.21, 5003.22)
+    assert await known.changes() == [3.1, 0.02]
 
 
 async def test_a_week_off_and_a_clock_that_is_set_after_the_first_readings(known, home):

@@ -9,7 +9,16 @@ from functools import lru_cache
 from pathlib import Path
 from unittest.mock import NonCallableMock
 
+from custom_components.mbus.connections.lorawan.days import KEPT_MIDNIGHTS
+from custom_components.mbus.connections.lorawan.readout import Midnight
+from custom_components.mbus.connections.lorawan.trail import KEPT_READINGS, Trail
+from custom_components.mbus.history.guard import REMEMBERED_JUMPS
+from custom_components.mbus.history.lineage import REMEMBERED_METERS, Former
+from custom_components.mbus.history.memory import Jump
+
 _OURS = "custom_components.mbus"
+# Rare events, of which each holder keeps the last few. A month is too short to fill them up.
+_MOST_KEPT = {Jump: REMEMBERED_JUMPS, Former: REMEMBERED_METERS, Midnight: KEPT_MIDNIGHTS}
 _CACHE = type(lru_cache(print))
 
 
@@ -33,6 +42,14 @@ def _open_files():
     return sum(".db" not in os.path.realpath(each) for each in Path("/dev/fd").iterdir())
 
 
+def _without_the_bounded(referents):
+    kinds = Counter(map(type, referents))
+    assert all(kinds[kind] <= most for kind, most in _MOST_KEPT.items()), kinds
+    # A trail begins anew with each restart, so how full it is at a census is chance.
+    assert all(len(each.payloads) <= KEPT_READINGS for each in referents if type(each) is Trail)
+    return [each for each in referents if type(each) not in {*_MOST_KEPT, Trail}]
+
+
 def _kept_by_us(hass):
     """The references that the connections and our modules hold, by the type of their holder."""
     waiting = [entry.runtime_data for entry in hass.config_entries.async_entries("mbus")]
@@ -45,7 +62,7 @@ def _kept_by_us(hass):
         is_container = isinstance(each, list | tuple | dict | set | deque)
         if id(each) not in seen and (is_container or str(type(each).__module__).startswith(_OURS)):
             seen.add(id(each))
-            waiting += (referents := gc.get_referents(each))
+            waiting += (referents := _without_the_bounded(gc.get_referents(each)))
             count[type(each).__name__] += len(referents)
     return count
 

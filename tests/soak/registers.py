@@ -1,5 +1,6 @@
 """What was truly used, and what a faulty meter says of it."""
 
+from array import array
 from decimal import Decimal
 from itertools import accumulate
 
@@ -12,15 +13,18 @@ CAPACITY = 10**8
 class Register:
     """One total, in counts of `step`. Without a `start` it rolls over during the month."""
 
-    def __init__(self, chance, entity_id, step, most_per_hour, start=None):
+    def __init__(self, chance, entity_id, step, most_per_hour, start=None, may_fall=False):
         self.entity_id, self._step, self._chance = entity_id, Decimal(step), chance
         hourly = (chance.choice((0, chance.randint(1, most_per_hour))) for _ in range(HOURS))
         self._used = list(accumulate(hourly, initial=0))  # By hour.
         self._start = start or CAPACITY - self._used[chance.randrange(HOURS // 4, HOURS * 3 // 4)]
         self._first = self._start
         self._hour = self._fault_ends = self._wrong = 0
-        self.fault = None
+        self._errors = array("q", [0] * (HOURS + 1))  # By hour. A list would show in the census.
+        self.fault, self.may_fall = None, may_fall
         self.most_per_hour = float(most_per_hour * self._step)
+        self.home_can_use = 2.5 if entity_id.endswith("volume") else 25  # In an hour.
+        self.is_polled = False  # Several times an hour.
 
     @property
     def counts(self):
@@ -39,6 +43,10 @@ class Register:
     def used(self, hour):
         return float(self._used[hour] * self._step)
 
+    def claimed(self, hour):
+        """The use that the meter's reading stood for, right or wrong."""
+        return float((self._used[hour] + self._errors[hour]) * self._step)
+
     def go_to(self, hour, may_fail):
         """A fault lasts for one reading, for a few, or for a day or two."""
         self._hour, chance = hour, self._chance
@@ -50,6 +58,7 @@ class Register:
             self.fault, self._fault_ends = fault, hour + chance.choice((1, 1, 1, 1, 2, 2, 5, 36))
         elif self.fault == WILD:
             self._wrong = self._wild()
+        self._errors[hour] = (self.counts - self._true + CAPACITY // 2) % CAPACITY - CAPACITY // 2
 
     def rest(self, hour):
         """Nothing is used in that hour."""

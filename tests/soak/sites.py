@@ -71,6 +71,8 @@ class Wired(Site):
             self._heat_meter("30000001"),
         ]
         self._mains = mains
+        for register in self.registers:
+            register.is_polled = True
         self.line = await stack.enter_async_context(PtyLine(folder / "bus"))
         self.bus = stack.enter_context(wired.Bus(self.line, self.meters, timed=False))
         dialog = await self.home.add_integration("wired", {"device": self.line.url}, {})
@@ -110,11 +112,11 @@ class Wired(Site):
 
 class Wireless(Site):
     async def install(self, stack, folder):
-        chance = self.chance
+        chance, net = self.chance, "sensor.electricity_meter_23000001_energy"
         water, self.replaced, mains = self.registers = (
             Register(chance, "sensor.water_meter_21000001_volume", "0.001", 300),
             Register(chance, "sensor.gas_meter_22000001_volume", "0.01", 200, 432_100),
-            Register(chance, "sensor.electricity_meter_23000001_energy", "0.001", 9000, 700_000),
+            Register(chance, net, "0.001", 9000, 700_000, may_fall=True),
         )
         self.meters = [
             self._meter("21000001", 7, "0C 13", water, mode=5),

@@ -21,23 +21,17 @@ from tests.clock import START, eventually
 from .census import Census
 from .month import CENSUSES, DAY, Month
 from .registers import HOURS
+from .truth import untrue
 
-# The guards' few jumps and the replaced meters. Anything kept for each telegram would add more.
-SPARE_REFERENCES = 500
+# Readings that wait, and the replaced meters. Anything kept for each telegram would add more.
+SPARE_REFERENCES = 150
 # For the whole process, whose dialogs and queries fill caches when first used. It has a million.
-SPARE_BLOCKS = 14_000
-# Of the greatest use. A smaller error looks like use in the pause after two lost readings.
-ORDINARY_HOURS = 4.5
+SPARE_BLOCKS = 7000
 
 
 @pytest.fixture
 def persistent_database():
     """One in memory has a lock for all threads, which times out."""
-    return True
-
-
-@pytest.fixture
-def enable_nightly_purge():
     return True
 
 
@@ -65,18 +59,6 @@ async def everything_is_booked(hass, month):
     await async_recorder_block_till_done(hass)
 
 
-def untrue(sums, register):
-    """The sums that fell, or lay above the true use, by more than an ordinary step."""
-    wrong, before = {}, 0
-    for hour, booked in sums.items():
-        # A reading on the hour closes the hour before it.
-        error = max(before - booked, booked - register.used(min(hour + 1, HOURS)))
-        if error > ORDINARY_HOURS * register.most_per_hour:
-            wrong[hour] = booked
-        before = booked
-    return wrong
-
-
 @pytest.mark.timeout(600)
 @pytest.mark.parametrize("seed", os.environ.get("SOAK_SEEDS", "0").split())
 async def test_a_month(history, home, hass_storage, tmp_path, caplog, seed):
@@ -91,6 +73,9 @@ async def test_a_month(history, home, hass_storage, tmp_path, caplog, seed):
         for hour in range(HOURS + 1):
             await month.live(hour)
             assert not [command for site in month.sites for command in site.commands()]
+            # The recorder's own timer was set by the real date, and may never fall in this month.
+            if hour % DAY == DAY // 2:
+                await home.call("recorder.purge")
             if hour in CENSUSES:
                 await everything_is_booked(hass, month)
                 censuses.append(Census(hass))
@@ -105,7 +90,8 @@ async def test_a_month(history, home, hass_storage, tmp_path, caplog, seed):
     statistics += [each for site in month.sites for each in site.statistics]
     for statistic_id, register in statistics:
         sums = await sums_by_hour(hass, statistic_id)
-        assert not untrue(sums, register), statistic_id
+        # In a statistic of ours, a reading on the hour closes the hour before it.
+        assert not untrue(sums, register, ahead=statistic_id != register.entity_id), statistic_id
         assert sums[max(sums)] == register.used(HOURS), statistic_id
         assert len(sums) > HOURS / 4, statistic_id
     assert min(await sums_by_hour(hass, statistics[0][0], "5minute")) >= HOURS - 2 * DAY  # Purged.

@@ -1,5 +1,6 @@
 """What a total's sensor does besides showing a number, so that the history books it rightly."""
 
+from collections.abc import Sequence
 from functools import partial
 
 from homeassistant.core import CoreState
@@ -11,6 +12,7 @@ from ..entity import MBusEntity
 from ..history.booking import Booking, async_costs_followed, book, number_in
 from ..history.bridge import start_of_hour
 from ..history.explanations import could_be_use
+from ..history.steps import Use
 from ..readings.latest import Reading
 from .identity import whereabouts
 
@@ -37,15 +39,15 @@ class Books:
         booking = Booking(reading.total.value, reading.meaning.unit)
         # While Home Assistant starts, the recorder has yet to compile the time in which it was off.
         is_running = self._hass.state is CoreState.running
-        if not was_shown:
-            if self._is_new and reading.rule:
-                booking = booking._replace(is_credible=partial(could_be_use, rule=reading.rule))
-            self._is_new = False
-            self._book(booking)
+        is_new, self._is_new = self._is_new, False
+        if is_new and reading.rule:
+            booking = booking._replace(is_credible=partial(could_be_use, rule=reading.rule))
         elif uses and is_running:
-            hour = start_of_hour(dt_util.utcnow()).timestamp()
-            if earlier := [use for use in uses if use.time < hour]:
-                self._book(booking._replace(earlier=earlier))
+            booking = _with_hours(booking, uses, is_after_gap=not was_shown)
+        if booking.earlier or not was_shown:
+            self._book(booking)
+        if any(use.amount < 0 for use in booking.earlier):
+            sensor.coordinator.context.store.save_now()  # Or a power cut would take it back twice.
         if reading.total.unwanted and is_running:
             self._hass.async_create_task(self._drop_unwanted(), eager_start=False)
 
@@ -70,3 +72,11 @@ class Books:
         spare = self._reading.spare(whereabouts(sensor.coordinator))
         if sensor.registry_entry and spare != sensor.registry_entry.options.get(DOMAIN):
             er.async_get(self._hass).async_update_entity_options(sensor.entity_id, DOMAIN, spare)
+
+
+def _with_hours(booking: Booking, uses: Sequence[Use], *, is_after_gap: bool) -> Booking:
+    """Add what belongs to earlier hours."""
+    hour = start_of_hour(dt_util.utcnow()).timestamp()
+    if is_after_gap and uses[0].time < hour:
+        booking = booking._replace(counted_from=booking.value - sum(use.amount for use in uses))
+    return booking._replace(earlier=[use for use in uses if use.time < hour])

@@ -33,6 +33,9 @@ class Booking(NamedTuple):
     unit: str | None
     skipped: float = 0  # The part of the change that is no use.
     earlier: Sequence[Use] = ()  # The parts that were used in earlier hours.
+    # After a power cut the statistic may be ahead of this state, from which the first of `earlier`
+    # was counted. That one then gets so much less.
+    counted_from: float | None = None
     # Where the statistic may be another meter's. If this refuses the change, all of it is skipped.
     is_credible: Callable[[Step], bool] | None = None
 
@@ -94,6 +97,8 @@ class _BookingTask(RecorderTask):
         earlier: defaultdict[datetime, float] = defaultdict(float)
         for use in booking.earlier:
             earlier[start_of_hour(dt_util.utc_from_timestamp(use.time))] += use.amount * size
+        if booking.counted_from is not None and (gap := total.step_to(booking.counted_from * size)):
+            earlier[next(iter(earlier))] += gap.size
         total.carry(booking.value * size, skipped, earlier)
         for before, after in self.costs:
             old, new = number_in(before), number_in(after)

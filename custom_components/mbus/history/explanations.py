@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from .held import LASTING_HOURS, Run
 from .memory import Jump, Memory
-from .steps import Habit, Rule, Step
+from .steps import PAUSES, Habit, Rule, Step
 
 # A step that is not repeated is believed up to the use of so many homes: 1 MW.
 LARGE = 40
@@ -36,13 +36,13 @@ def explain(total: Memory, run: Run, rule: Rule) -> Verdict | None:
     """The first explanation that fits the step to a run of held readings."""
     step = total.step_to(run[0])
     if not run.is_agreed:
-        return _as_roll_over(total, step, run, rule)
+        return _as_roll_over(total, step, run, rule) or _as_new_pace(total, step, run, rule)
     return (
         _as_return(total, step, run, rule)
         or _as_roll_over(total, step, run, rule)
         or _as_restart(total, step, run, rule)
         or _as_use(total, step, run, rule)
-        or _as_wrong_start(total, step, run)
+        or _as_wrong_start(total, step, run, rule)
     )
 
 
@@ -53,6 +53,13 @@ def _as_use(total: Memory, step: Step, run: Run, rule: Rule) -> Verdict | None:
         return Verdict(is_typical=True)
     most = _lone_fall(total, run, rule) if step.size < 0 else _lone_rise(total, step, run, rule)
     return Verdict() if abs(step.size) <= most and not total.is_start_in_doubt else None
+
+
+def _as_new_pace(total: Memory, step: Step, run: Run, rule: Rule) -> Verdict | None:
+    """As when the heating starts. It lets in no more than a reading after two lost ones would."""
+    both = Step(total.step_to(run[-1]).size, PAUSES * step.hours)
+    is_near = total.habit.is_ordinary(both, rule) and not total.is_start_in_doubt
+    return Verdict() if is_near and run.repeats(step, rule) else None
 
 
 def _lone_rise(total: Memory, step: Step, run: Run, rule: Rule) -> float:
@@ -104,5 +111,7 @@ def _as_return(total: Memory, step: Step, run: Run, rule: Rule) -> Verdict | Non
     return None
 
 
-def _as_wrong_start(total: Memory, step: Step, run: Run) -> Verdict | None:
-    return Verdict(absorbed=step.size) if total.is_start_in_doubt and run.has_moved else None
+def _as_wrong_start(total: Memory, step: Step, run: Run, rule: Rule) -> Verdict | None:
+    """A step that may as well be use is left to the owner."""
+    is_wrong = total.is_start_in_doubt and not total.habit.is_possible(step, rule)
+    return Verdict(absorbed=step.size) if is_wrong and run.has_moved else None

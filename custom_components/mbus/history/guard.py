@@ -4,9 +4,11 @@
    forgotten if the register returns.
 2. A held rise, or a net register's fall, is use once two more readings agree with it, if a home
    can use that much or the register goes on at that pace (for a rise up to 1 MW: goes on at all).
+   One more is enough if it is a step alike, and the two are no more than three ordinary ones.
 3. Any other fall is taken only as a roll-over, as an allocator's new billing period, or as the
    end of a wrong step that was taken before.
-4. A first reading is shown at once, but if the next ones contradict it, counting starts from them.
+4. A first reading is shown at once, but if the next ones are further from it than a home can use,
+   counting starts from them.
 5. What lasts and has none of these explanations is a question for the owner, whose answer applies
    from the first held reading.
 
@@ -17,7 +19,7 @@ takes up each step that was no use.
 from .explanations import RESTING_HOURS, Verdict, explain
 from .held import AGREED, Run, newest_run, runs_among, with_reading
 from .memory import Jump, Memory
-from .steps import HOUR, Point, Rule, Step, exact_sum
+from .steps import DAY, HOUR, Point, Rule, Step, exact_sum
 
 REMEMBERED_JUMPS = 4
 
@@ -61,12 +63,14 @@ class Total(Memory):
 
     def _is_ordinary(self, last: Point, new: Point, rule: Rule) -> bool:
         # A zero is what many meters send when they have nothing to say. So a step to it is never
-        # ordinary, and a step from a first zero may be the meter's whole life, whatever the time.
+        # ordinary. A step from a first zero may be the meter's whole life, so each day before it
+        # counts as an hour: that leaves what a home commonly uses, not all that it can.
         if new.reading == 0 and abs(last.reading) > rule.step:
             return False
         step = Step.between(last, new)
-        is_blank = not (self.habit.readings or last.value)
-        return self.habit.is_ordinary(step._replace(hours=0) if is_blank else step, rule)
+        if not (self.habit.readings or last.value):
+            step = step._replace(hours=step.hours * HOUR / DAY)
+        return self.habit.is_ordinary(step, rule)
 
     def _settle(self, run: Run, rule: Rule) -> list[Point]:
         """Take as much of a run as can be explained, and see whether the rest is a question."""

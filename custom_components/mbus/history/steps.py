@@ -5,6 +5,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 HOUR = 3600
+DAY = 24 * HOUR
 # Until a register has given so many readings, all that a home can use is ordinary for it.
 YOUNG = 24
 # An ordinary step is at most this many times the largest recent one.
