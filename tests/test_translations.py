@@ -123,7 +123,9 @@ def test_every_key_is_used():
     own_format |= {"exceptions", "message", "issues", "fix_flow", "reconfigure_successful"}
     own_format |= {"triggers", "fields", "create_entry"}
     # These are put together in the source.
-    built = re.compile(r"(medium|link|switch|rate|held_request|period|left_out)_\w+|\w+_meter")
+    built = re.compile(
+        r"(medium|link|switch|rate|held_request|period|left_out)_\w+|\w+_(meter|pulses)"
+    )
 
     def is_used(key, part):
         return (

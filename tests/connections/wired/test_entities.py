@@ -64,7 +64,7 @@ async def read(home):
         (10, integer("04 06", 7), "cooling_energy", ("7", "kWh", "energy", "total", 0)),
         (13, integer("04 86 3B", 7), "heat_energy", ("7", "kWh", "energy", "total", 0)),
         (13, integer("04 86 3C", 7), "cooling_energy", ("7", "kWh", "energy", "total", 0)),
-        (8, bcd("0B 6E", 321), "consumption_units", ("321", None, None, "total_increasing", 0)),
+        (8, bcd("0B 6E", 321), "consumption_units", ("321", None, None, "total", 0)),
         (
             27,
             integer("02 65", 2150),
@@ -106,9 +106,13 @@ async def test_every_row_of_the_cmi1020_has_a_name_of_its_own_and_its_obis_code(
 
 
 async def test_rates_that_have_never_counted_start_disabled(home, install):
-    await install(CMi1020(values={"1.8.1": 0, "1.8.3": 0}))
-    assert home.state(f"{E350}_energy_import_rate_1") == "0.0"
-    assert home.hass.states.get(f"{E350}_energy_import_rate_3") is None
+    rates = [integer("8410 06", 0), integer("8420 06", 5), integer("8430 06", 0)]
+    await install(Meter(medium=4, records=rates))
+    enabled = [each for each in home.hass.states.async_entity_ids("sensor") if "rate" in each]
+    assert [each.partition("_12345678_")[2] for each in enabled] == [
+        "energy_rate_1",
+        "energy_rate_2",
+    ]
 
 
 async def test_import_plus_export_is_enabled_only_where_it_is_the_only_total(home, install):
@@ -311,6 +315,7 @@ async def test_a_module_that_cannot_reach_its_meter_shows_no_old_power(home, ins
 
 async def test_names_follow_the_installation_s_language(home, install):
     home.hass.config.language = "de"
-    await install(CMi1020())
+    entry, _ = await install(CMi1020())
+    await home.enable(entry, *(each.entity_id for each in home.entities(entry)))
     names = {state.name for state in home.hass.states.async_all("sensor")}
     assert "Stromzähler 28034063 Energie Einspeisung Tarif 2" in names
