@@ -28,10 +28,9 @@ from .recorder import (
     async_written,
     is_recording,
 )
-from .steps import HOUR, Rule
+from .steps import DAY, Rule
 from .units import convert
 
-DAY = 24 * HOUR
 RECENT_DAYS = 30
 # So many usual days' use may lie between the two readings, for each day that does, and one more.
 MARGIN = 3

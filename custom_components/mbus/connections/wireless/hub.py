@@ -20,6 +20,7 @@ from ...protocol.address import Address
 from ..hub import Hub, MBusConfigEntry
 from .heard import Arrival, Heard, HeardMeters
 from .meter import Air, WirelessMeter
+from .newcomers import restore_newcomers, store_newcomers
 from .old_sensors import OldSensors
 from .receiver_device import ReceiverDevice
 from .settings import receiver_for
@@ -75,6 +76,15 @@ class WirelessHub(Hub[Receiver, WirelessMeter]):
         self._routes = {meter.subentry.unique_id: meter for meter in self.meters.values()}
         self._catch_up()
 
+    def as_stored(self) -> dict[str, Any]:
+        """Plain JSON."""
+        not_added = (heard for heard in self.heard.values() if not self.meter_at(heard.address))
+        return super().as_stored() | {"newcomers": store_newcomers(not_added, self.meters.values())}
+
+    def restore(self, stored: Mapping[str, Any]) -> None:
+        """The inverse of `as_stored`."""
+        restore_newcomers(stored.get("newcomers", ()), self.heard)
+
     def diagnostics(self) -> dict[str, Any]:
         """Of the neighbours, only how many there are."""
         link = self.link
@@ -114,6 +124,8 @@ class WirelessHub(Hub[Receiver, WirelessMeter]):
         heard = self.heard.note(address, Arrival(data, reception.rssi, dt_util.utcnow()))
         if self.context.is_started and (meter := self.meter_at(address)):
             meter.hear(heard)
+        elif heard.count == 1:
+            self.store.save_later()  # The meter that it replaces has stopped causing that.
 
     def _link_changed(self) -> None:
         self._listened = self.listened()

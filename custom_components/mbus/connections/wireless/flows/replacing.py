@@ -9,18 +9,17 @@ from homeassistant.data_entry_flow import AbortFlow
 from homeassistant.helpers import selector
 
 from ....const import CONF_KEY
-from ....readings.media import THERMAL, medium_name
+from ....readings.media import medium_name
 from ....readings.names import medium_of, plain, word
 from ....user_input import InputError
 from ...flows import Answers, show_form
 from ..heard import Heard
+from ..newcomers import are_related
 from .adding import METER, REFRESH, REFRESH_FIELD
 from .asking_keys import KeySteps
 from .choosing import Choice, async_labels, choice_of, unclaimed
 
 _UNKNOWN = medium_name(None)
-# Makers differ in which of these they send for the same job.
-_RELATED_MEDIA = (THERMAL, {"water", "hot_water"})
 
 
 class ReplaceSteps(KeySteps):
@@ -79,8 +78,7 @@ class ReplaceSteps(KeySteps):
             raise InputError("nothing_chosen")
         choice = choice_of(self.hub, self._identities.get(answer, answer))
         old, new = medium_name(self.meter.medium), _medium(choice.heard)
-        media = {old, new} - {_UNKNOWN}
-        if len(media) > 1 and not any(media <= related for related in _RELATED_MEDIA):
+        if not are_related(old, new):
             old, new = (word(self.hass, f"medium_{name}") for name in (old, new))
             raise InputError("other_medium", old=old, new=new)
         return choice
