@@ -117,18 +117,18 @@ async def test_other_ports_are_logged_and_no_filter_outlives_ours(pty, tmp_path,
 async def test_an_open_that_is_cancelled_logs_nothing_and_leaves_the_port_free(
     tmp_path, is_plugged_in
 ):
-    loop, logged, go_on = asyncio.get_running_loop(), [], threading.Event()
+    loop, logged, release = asyncio.get_running_loop(), [], threading.Event()
     loop.set_exception_handler(lambda _, context: logged.append(context))
-    loop.set_default_executor(ThreadPoolExecutor(1))
     async with PtyLine(tmp_path / "ttyUSB0") as line:
         url = line.url if is_plugged_in else str(tmp_path / "missing")
-        loop.run_in_executor(None, go_on.wait)  # Holds up the thread that opens the port.
-        opening = asyncio.create_task(Port.open(url, 9600))
-        await asyncio.sleep(0.01)
-        opening.cancel()
-        await asyncio.sleep(0.01)
-        go_on.set()
-        with pytest.raises(asyncio.CancelledError):
-            await opening
-        await (await Port.open(line.url, 9600)).close()
+        with ThreadPoolExecutor(1) as busy, patch.object(loop, "_default_executor", busy):
+            busy.submit(release.wait, 60)
+            opening = asyncio.create_task(Port.open(url, 9600))
+            await asyncio.sleep(0.01)
+            opening.cancel()
+            await asyncio.sleep(0.01)
+            release.set()
+            with pytest.raises(asyncio.CancelledError):
+                await opening
+            await (await Port.open(line.url, 9600)).close()
     assert logged == []
