@@ -4,7 +4,7 @@ import asyncio
 import errno
 import os
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Awaitable, Callable, Iterator
 from contextlib import contextmanager, nullcontext, suppress
 from math import inf
 from typing import Any
@@ -101,7 +101,8 @@ class Port:
         try:
             async with asyncio.timeout(OPEN_TIMEOUT):
                 with privately():
-                    port = cls(await _open(url, baud, _PARITIES[even_parity]), url)
+                    opening = _open(url, baud, _PARITIES[even_parity])
+                    port = cls(await (opening if is_network(url) else _to_its_end(opening)), url)
         except Exception as error:  # Each serialx backend has errors of its own.
             raise _open_error(url, error) from None  # The original may quote a key.
         port._show_bytes = hide_bytes(is_esphome=url.startswith("esphome"))
@@ -210,6 +211,19 @@ async def _open(url: str, baud: int, parity: serialx.Parity) -> serialx.AsyncSer
         await serial.open()
     drop_unsent_on_close(serial.transport)
     return serial
+
+
+async def _to_its_end(opening: Awaitable[serialx.AsyncSerial]) -> serialx.AsyncSerial:
+    """A local port opens in a thread. If that fails after a cancellation, asyncio logs an error."""
+    task = asyncio.ensure_future(opening)
+    try:
+        await asyncio.wait([task])
+    except asyncio.CancelledError:
+        with suppress(Exception):  # Nobody wants the port any more, or why it did not open.
+            async with asyncio.timeout(STALL_TIMEOUT):
+                await (await task).close()
+        raise
+    return task.result()
 
 
 def _open_error(url: str, error: Exception) -> LinkError:
