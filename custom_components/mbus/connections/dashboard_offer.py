@@ -8,7 +8,6 @@ import voluptuous as vol
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers import selector
 
-from ..const import DOMAIN
 from ..history.dashboard import RIVALS, Dashboard, Kind
 from ..protocol.telegram import Telegram
 from ..readings.derived import with_derived
@@ -18,6 +17,7 @@ from ..readings.names import medium_of
 from ..user_input import InputError
 from .dashboard_source import is_shown, kind_of, source_of
 from .flows import Answers, tick_list
+from .hub import running_meters
 from .meter import Meter
 from .past_import import pasts_of
 from .wishes import CONF_DASHBOARD, CONF_IMPORT_HISTORY, Role
@@ -72,7 +72,7 @@ class Form:
 
     @property
     def fields(self) -> dict[Any, Any]:
-        """None if there is nothing to ask."""
+        """Empty if there is nothing to ask."""
         fields: dict[Any, Any] = {}
         if self._for_home:
             ticked = [each.key for each in self._for_home if self._is_obvious(each)]
@@ -120,8 +120,7 @@ def _awaited_kinds(hass: HomeAssistant) -> set[Kind | None]:
     """Of the meters that will join the dashboard as soon as they give a reading."""
     return {
         kind_of(medium_name(meter.medium), None)
-        for entry in hass.config_entries.async_loaded_entries(DOMAIN)
-        for meter in entry.runtime_data.meters.values()
+        for meter in running_meters(hass)
         if meter.subentry.data.get(CONF_DASHBOARD) in (Role.ONLY, Role.HOME)
         # One that has turned out to be a room sensor will never join.
         and (not meter.last_seen or kind_of(medium_name(meter.medium), None))

@@ -8,7 +8,7 @@ from homeassistant.config_entries import ConfigSubentryData, SubentryFlowResult
 from homeassistant.core import callback
 from homeassistant.data_entry_flow import FlowHandler, FlowResultType
 
-from ..const import CONF_IDENTITY, DOMAIN
+from ..const import CONF_IDENTITY
 from ..history.dashboard import Dashboard, DashboardError, Kind, async_read, has_dashboard
 from ..protocol.telegram import Telegram
 from ..readings.names import plain, word
@@ -17,6 +17,7 @@ from ..user_input import InputError
 from .dashboard_offer import Form, Offer
 from .dashboard_source import main_of, sensor_names, source_of
 from .flows import Answers, MeterFlow, show_form
+from .hub import running_meters
 from .identity import free_identity
 from .meter import Meter
 from .wishes import CONF_DASHBOARD
@@ -88,11 +89,7 @@ class DashboardSteps(FlowHandler[Any, Any, Any]):
         super().async_remove()
         if self._last_page:
             texts, identities = self._last_page
-            meters = {
-                meter.identity: meter
-                for entry in self.hass.config_entries.async_loaded_entries(DOMAIN)
-                for meter in entry.runtime_data.meters.values()
-            }
+            meters = {meter.identity: meter for meter in running_meters(self.hass)}
             lines = [self._line(meters[each]) for each in identities if each in meters]
             texts["meters"] = "\n".join(lines[:_MOST_LINES] + ["- …"] * (len(lines) > _MOST_LINES))
 

@@ -11,8 +11,9 @@ from ..decoder import LINKS, Decoder
 from ..user_input import parse_key
 from .actions import Action, meter_of
 from .errors import translated
-from .meter import Meter, key_of
+from .meter import Meter
 from .pasted.telegram import decode_pasted
+from .subentries import key_of
 
 
 async def _decode(call: ServiceCall) -> ServiceResponse:

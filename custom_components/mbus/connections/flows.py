@@ -1,6 +1,6 @@
 """What the dialogs of all links share."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 import voluptuous as vol
@@ -22,16 +22,36 @@ from homeassistant.helpers.selector import TextSelector, TextSelectorConfig, Tex
 from ..links.port import port_name
 from ..readings.names import word
 from .errors import Fault, explain
-from .meter import Meter, add_subentry
+from .meter import Meter
+from .subentries import add_subentry
 
 type Answers = dict[str, Any]
 
 PASSWORD = TextSelector(TextSelectorConfig(type=TextSelectorType.PASSWORD, autocomplete="off"))
+PORT_NUMBER = selector.NumberSelector(
+    selector.NumberSelectorConfig(min=1, max=65535, mode=selector.NumberSelectorMode.BOX)
+)
 
 
 def options_of(labels: Mapping[str, str]) -> list[selector.SelectOptionDict]:
     """For a list in a form, from labels by their values."""
     return [selector.SelectOptionDict(value=name, label=label) for name, label in labels.items()]
+
+
+def one_of(options: Iterable[str], translation_key: str) -> selector.SelectSelector:
+    """A choice whose labels are under that key in the translations."""
+    config = selector.SelectSelectorConfig(options=list(options), translation_key=translation_key)
+    return selector.SelectSelector(config)
+
+
+def dropdown(options: Iterable[str], translation_key: str) -> selector.SelectSelector:
+    """As `one_of`, but folded up however few the options are."""
+    config = selector.SelectSelectorConfig(
+        options=list(options),
+        translation_key=translation_key,
+        mode=selector.SelectSelectorMode.DROPDOWN,
+    )
+    return selector.SelectSelector(config)
 
 
 def tick_list(labels: Mapping[str, str]) -> selector.SelectSelector:
@@ -82,12 +102,16 @@ class MeterFlow[M: Meter](ConfigSubentryFlow):
     """Adds meters to a connection, or changes one."""
 
     @property
+    def is_loaded(self) -> bool:
+        """Whether the connection is running."""
+        return self._get_entry().state is ConfigEntryState.LOADED
+
+    @property
     def hub(self) -> Any:
         """The running connection. Ends the flow if there is none."""
-        entry = self._get_entry()
-        if entry.state is not ConfigEntryState.LOADED:
+        if not self.is_loaded:
             raise AbortFlow("not_loaded")
-        return entry.runtime_data
+        return self._get_entry().runtime_data
 
     @property
     def subentry(self) -> ConfigSubentry:

@@ -10,6 +10,7 @@ from homeassistant.config_entries import ConfigEntry, ConfigSubentry
 from homeassistant.core import HomeAssistant
 from homeassistant.exceptions import ConfigEntryNotReady
 
+from ..const import DOMAIN
 from ..coordinator import Context, Coordinator, Issues
 from ..links.link import Link
 from .errors import translated
@@ -113,6 +114,12 @@ class Hub[L: Link = Any, M: Meter = Any](ABC):
     def _link_changed(self) -> None:
         for device in self.devices:
             device.publish()
+
+
+def running_meters(hass: HomeAssistant) -> list[Meter]:
+    """Of all connections that are loaded."""
+    entries: list[MBusConfigEntry] = hass.config_entries.async_loaded_entries(DOMAIN)
+    return [meter for entry in entries for meter in entry.runtime_data.meters.values()]
 
 
 def _try_restore(restore: Callable[[Any], None], stored: Any, owner: str) -> bool:

@@ -3,7 +3,7 @@
 from typing import Any
 
 import voluptuous as vol
-from homeassistant.config_entries import ConfigEntryState, SubentryFlowResult
+from homeassistant.config_entries import SubentryFlowResult
 from homeassistant.const import Platform
 from homeassistant.helpers import selector
 
@@ -14,7 +14,7 @@ from ..readings.names import plain, word
 from ..readings.pulse_size import QUANTITY_OF, UNITS, PulseSize, counters
 from ..readings.pulses import only_counts
 from ..user_input import InputError
-from .flows import Answers, MeterFlow, show_form
+from .flows import Answers, MeterFlow, one_of, options_of, show_form
 from .meter import Meter
 
 _COUNTER, _NUMBER, _UNIT = "counter", "number", "unit"
@@ -22,18 +22,12 @@ _NOTHING = "nothing"
 _SMALLEST, _LARGEST = 0.000001, 1_000_000
 
 
-def _one_of(options: list[str], translation_key: str) -> selector.SelectSelector:
-    return selector.SelectSelector(
-        selector.SelectSelectorConfig(options=options, translation_key=translation_key)
-    )
-
-
 _SIZE = {
-    vol.Required(CONF_MEDIUM): _one_of([*QUANTITY_OF, _NOTHING], "pulse_medium"),
+    vol.Required(CONF_MEDIUM): one_of([*QUANTITY_OF, _NOTHING], "pulse_medium"),
     vol.Optional(_NUMBER): selector.NumberSelector(
         selector.NumberSelectorConfig(step="any", mode=selector.NumberSelectorMode.BOX)
     ),
-    vol.Optional(_UNIT): _one_of(list(UNITS), "pulse_unit"),
+    vol.Optional(_UNIT): one_of(UNITS, "pulse_unit"),
 }
 
 
@@ -45,7 +39,7 @@ class MediumSteps[M: Meter](MeterFlow[M]):
     @property
     def medium_options(self) -> list[str]:
         """The steps that suit this meter."""
-        if self._get_entry().state is not ConfigEntryState.LOADED:
+        if not self.is_loaded:
             return []
         return ["medium", "pulses"] if self._counters() else ["medium"]
 
@@ -53,22 +47,19 @@ class MediumSteps[M: Meter](MeterFlow[M]):
         """Ask what it measures."""
         if user_input is not None:
             return self._store({}, user_input[CONF_MEDIUM])
-        fields = {vol.Required(CONF_MEDIUM): _one_of(list(MEDIUM_CODES), "medium")}
+        fields = {vol.Required(CONF_MEDIUM): one_of(MEDIUM_CODES, "medium")}
         present = medium_name(self.meter.medium)
         shown = {CONF_MEDIUM: present} if present in MEDIUM_CODES else None
         return show_form(self, "medium", fields, shown, name=plain(self.subentry.title))
 
     async def async_step_pulses(self, user_input: Answers | None = None) -> SubentryFlowResult:
         """Ask which counter, if there are several."""
-        options = [
-            selector.SelectOptionDict(value=key, label=self._counter_label(reading))
-            for key, reading in self._counters().items()
-        ]
-        if user_input is None and len(options) != 1:
-            config = selector.SelectSelectorConfig(options=options)
+        labels = {key: self._counter_label(reading) for key, reading in self._counters().items()}
+        if user_input is None and len(labels) != 1:
+            config = selector.SelectSelectorConfig(options=options_of(labels))
             fields = {vol.Required(_COUNTER): selector.SelectSelector(config)}
             return show_form(self, "pulses", fields)
-        self._counter = user_input[_COUNTER] if user_input else options[0]["value"]
+        self._counter = user_input[_COUNTER] if user_input else next(iter(labels))
         return await self.async_step_pulse_size()
 
     async def async_step_pulse_size(self, user_input: Answers | None = None) -> SubentryFlowResult:

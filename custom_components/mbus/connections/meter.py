@@ -5,18 +5,15 @@ from collections import deque
 from collections.abc import Mapping, Sequence
 from datetime import datetime
 from functools import partial
-from types import MappingProxyType
 from typing import Any
 
-from homeassistant.config_entries import ConfigEntry, ConfigSubentry, ConfigSubentryData
-from homeassistant.core import HomeAssistant
+from homeassistant.config_entries import ConfigSubentry
 from homeassistant.helpers.dispatcher import async_dispatcher_send
 from homeassistant.util import dt as dt_util
 from homeassistant.util.signal_type import SignalType
 
 from ..const import (
     CONF_IDENTITY,
-    CONF_KEY,
     CONF_LINK,
     CONF_MEDIUM,
     CONF_PULSES,
@@ -42,35 +39,19 @@ from .announcer import Announcer
 from .corrector import Corrector
 from .last_seen import last_seen_sensor
 from .stand_ins import retire_stand_ins
+from .storage import stored_time
 from .stored_secrets import forget_secrets
 from .totals import Totals
 from .traffic import Traffic
 
 _LOGGER = logging.getLogger(__name__)
 
-KEPT_TELEGRAMS = 16
-KEPT_LAYOUTS = 4
+KEPT_RAW_TELEGRAMS = 16
+KEPT_TELEGRAMS = 4
 OTHER_METER = "other_meter"
 TRAFFIC: SignalType[Meter] = SignalType(f"{DOMAIN}_traffic")  # Its `last_traffic` is new.
 # By these, the device pickers in services.yaml tell the links apart.
 _MODEL_IDS = {"wired": "M-Bus", "wireless": "wM-Bus", "lorawan": "LoRaWAN"}
-
-
-def add_subentry(hass: HomeAssistant, entry: ConfigEntry, meter: ConfigSubentryData) -> None:
-    """Add a meter that is not the result of a flow."""
-    subentry = ConfigSubentry(
-        data=MappingProxyType(meter["data"]),
-        subentry_type=meter["subentry_type"],
-        title=meter["title"],
-        unique_id=meter["unique_id"],
-    )
-    hass.config_entries.async_add_subentry(entry, subentry)
-
-
-def key_of(subentry: ConfigSubentry) -> bytes | None:
-    """A meter's key, if it has one."""
-    key = subentry.data.get(CONF_KEY)
-    return bytes.fromhex(key) if key else None
 
 
 class Meter(Coordinator):
@@ -93,8 +74,8 @@ class Meter(Coordinator):
         self.meter_id: str | None = None  # Of the meter that a module is plugged into.
         self.last_seen: datetime | None = None
         self.stranger: Telegram | None = None  # From another meter in this one's place.
-        self.raw_telegrams: deque[bytes] = deque(maxlen=KEPT_TELEGRAMS)
-        self.telegrams: deque[Telegram] = deque(maxlen=KEPT_LAYOUTS)  # For their stored values.
+        self.raw_telegrams: deque[bytes] = deque(maxlen=KEPT_RAW_TELEGRAMS)
+        self.telegrams: deque[Telegram] = deque(maxlen=KEPT_TELEGRAMS)  # For their stored values.
         self.last_traffic: Traffic | None = None
         self._replacements: int = subentry.data.get(CONF_REPLACEMENTS, 0)
         self._facts: dict[str, Any] = {}
@@ -322,8 +303,3 @@ class Meter(Coordinator):
 def _header_name(telegram: Telegram) -> str | None:
     """Not its `identity`: that of a module stays the same in another meter."""
     return telegram.address.identity if telegram.address else None
-
-
-def stored_time(text: str | None) -> datetime | None:
-    """The inverse of `isoformat`."""
-    return dt_util.as_utc(datetime.fromisoformat(text)) if text else None

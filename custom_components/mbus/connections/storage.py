@@ -2,12 +2,14 @@
 
 import logging
 from collections.abc import Callable
+from datetime import datetime
 from math import inf
 from typing import Any
 
 from homeassistant.core import HomeAssistant
 from homeassistant.exceptions import UnsupportedStorageVersionError
 from homeassistant.helpers.storage import Store
+from homeassistant.util import dt as dt_util
 
 from ..const import DOMAIN
 
@@ -84,6 +86,11 @@ class HubStore:
 async def async_remove_store(hass: HomeAssistant, entry_id: str) -> None:
     """Delete a connection's file."""
     await _file(hass, entry_id).async_remove()
+
+
+def stored_time(text: str | None) -> datetime | None:
+    """The inverse of `isoformat`."""
+    return dt_util.as_utc(datetime.fromisoformat(text)) if text else None
 
 
 def _file(hass: HomeAssistant, entry_id: str) -> Store[Data]:

@@ -3,7 +3,6 @@
 from homeassistant.const import ATTR_ENTITY_ID, Platform
 from homeassistant.helpers import entity_registry as er
 
-from ..const import DOMAIN
 from ..coordinator import Coordinator
 from ..readings.latest import Readings
 from ..readings.secrets import is_secret
@@ -17,9 +16,8 @@ def forget_secrets(meter: Coordinator, readings: Readings) -> None:
     for key in [key for key, reading in readings.items() if is_secret(reading.meaning)]:
         del readings[key]
         meter.context.store.save_soon()
-        unique_id = meter.entity_unique_id(key)
-        if entity_id := registry.async_get_entity_id(Platform.SENSOR, DOMAIN, unique_id):
-            registry.async_remove(entity_id)
+        if sensor := meter.registry_entry(Platform.SENSOR, key):
+            registry.async_remove(sensor.entity_id)
             if hass.services.has_service(*_PURGE):
-                purge = hass.services.async_call(*_PURGE, {ATTR_ENTITY_ID: [entity_id]})
+                purge = hass.services.async_call(*_PURGE, {ATTR_ENTITY_ID: [sensor.entity_id]})
                 meter.context.entry.async_create_task(hass, purge)

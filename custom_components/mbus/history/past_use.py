@@ -29,6 +29,7 @@ from homeassistant.util import dt as dt_util
 from homeassistant.util.hass_dict import HassKey
 
 from ..const import DOMAIN
+from .bridge import start_of_hour
 from .recorder import async_metadata, async_rows, async_written, new_metadata
 from .units import convert
 
@@ -81,7 +82,7 @@ async def async_import(
             return None
         now = Stand(dt_util.utcnow() - _NOT_YET_COMPILED, present * size)
         first = _before(recorded.first_row) if recorded.first_row else now
-        end = Stand(first.time.replace(minute=0, second=0, microsecond=0), first.value)
+        end = Stand(start_of_hour(first.time), first.value)
         sized = (Stand(_next_full_hour(time), value * size) for time, value in stored)
         usable = (each for each in sized if now.time - LONGEST_PAST <= each.time <= end.time)
         stands = _rising_to(end.value, usable)

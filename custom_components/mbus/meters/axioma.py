@@ -1,18 +1,13 @@
 """Axioma's Qalcosonic water meters, which have their alarms in the status byte."""
 
-from ..protocol.telegram import Telegram
 from .product import USUAL_FLAGS, Flag, Product
 from .recognition import WATER, sent_as
 from .table import Table, when
+from .temperatures import no_temperature_at
 
 _NO_TEMPERATURE = -100
+_interpret = no_temperature_at(_NO_TEMPERATURE)
 _CODES = {0x20: "leak", 0x60: "reverse_flow", 0x80: "frost", 0xA0: "burst"}
-
-
-def _interpret(telegram: Telegram) -> None:
-    for record in telegram.records:
-        if record.unit == "°C" and record.value == _NO_TEMPERATURE:
-            record.value = None
 
 
 PRODUCTS = (

@@ -89,8 +89,8 @@ def _interpret_hydroclima(telegram: Telegram) -> None:
 
 
 def _is_rfm(envelope: Envelope) -> bool:
-    sent_as = (envelope.ci, envelope.address.version, envelope.header.configuration)
-    return sent_as == (0x7A, 0x05, _SCRAMBLED)
+    sent = (envelope.ci, envelope.address.version, envelope.header.configuration)
+    return sent == (0x7A, 0x05, _SCRAMBLED)
 
 
 def _unpack_rfm(envelope: Envelope, _: bytes | None) -> Telegram:

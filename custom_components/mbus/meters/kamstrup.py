@@ -8,6 +8,7 @@ from .electricity import PHASES, coded, number
 from .product import USUAL_FLAGS, Flag, Product
 from .recognition import ELECTRICITY, HEAT, WATER, sent_as
 from .table import Table, when
+from .temperatures import no_temperature_at
 
 _SHORT_CODE, _LONG_CODE, _HEAT_CODE = "maker_ff20", "maker_ff23", "maker_ff22"
 _NO_TEMPERATURE = 127
@@ -94,16 +95,11 @@ _ELECTRICITY = Table(
 )
 
 _is_water = sent_as(WATER)
+_interpret_water = no_temperature_at(_NO_TEMPERATURE)
 
 
 def _sends_water_code(telegram: Telegram) -> bool:
     return _is_water(telegram) and any(map(telegram.record, (_SHORT_CODE, _LONG_CODE)))
-
-
-def _interpret_water(telegram: Telegram) -> None:
-    for record in telegram.records:
-        if record.unit == "°C" and record.value == _NO_TEMPERATURE:
-            record.value = None
 
 
 _kamstrup = partial(Product, manufacturers=("KAM",))

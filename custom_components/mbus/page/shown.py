@@ -5,7 +5,8 @@ from typing import Any
 
 from homeassistant.helpers.translation import async_get_cached_translations
 
-from ..connections.meter import Meter, key_of
+from ..connections.meter import Meter
+from ..connections.subentries import key_of
 from ..connections.traffic import Traffic
 from ..const import CONF_LINK, DOMAIN
 from ..decoder import DecodeError, Decoder, Telegram

@@ -8,9 +8,9 @@ from typing import Any
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers.dispatcher import async_dispatcher_connect
 
+from ..connections.hub import running_meters
 from ..connections.meter import TRAFFIC, Meter
 from ..connections.traffic import Traffic
-from ..const import DOMAIN
 from .shown import shown_traffic
 
 INTERVAL = 0.25
@@ -27,9 +27,8 @@ async def feed_telegrams(hass: HomeAssistant, send: Callable[[dict[str, Any]], N
         if meter.last_traffic:
             waiting.setdefault(meter, deque(maxlen=MOST_WAITING)).append(meter.last_traffic)
 
-    for entry in hass.config_entries.async_loaded_entries(DOMAIN):
-        for meter in entry.runtime_data.meters.values():
-            note(meter)
+    for meter in running_meters(hass):
+        note(meter)
     disconnect = async_dispatcher_connect(hass, TRAFFIC, note)
     try:
         while True:

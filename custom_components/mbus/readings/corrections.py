@@ -49,9 +49,9 @@ def _pairs(readings: Readings, records: Iterable[Record]) -> Iterator[tuple[Read
     sent: defaultdict[str, list[Record]] = defaultdict(list)
     for key, reading in readings.items():
         if reading.is_present:
-            stored[source_of(reading.meaning)][key] = reading
+            stored[recognised_by(reading.meaning)][key] = reading
     for record in records:
-        sent[source_of(record.meaning)].append(record)
+        sent[recognised_by(record.meaning)].append(record)
     for source, alike in sent.items():
         known = stored[source]
         if all(record.key in known for record in alike):
@@ -60,7 +60,7 @@ def _pairs(readings: Readings, records: Iterable[Record]) -> Iterator[tuple[Read
             yield from zip(known.values(), alike, strict=False)
 
 
-def source_of(meaning: Meaning) -> str:
+def recognised_by(meaning: Meaning) -> str:
     """What a stored reading is recognised by."""
     return meaning.header or meaning.key
 

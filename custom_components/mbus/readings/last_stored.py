@@ -15,7 +15,7 @@ from ..protocol.records import Record
 from ..protocol.telegram import Telegram
 from ..protocol.values import Kind
 from . import quantities
-from .corrections import source_of
+from .corrections import recognised_by
 from .latest import Reading
 from .quantities import LAST_STORED
 
@@ -39,7 +39,7 @@ def with_last_stored(
         running = _as_running(record.meaning)
         alike = [each.meaning for each in stored if _as_running(each.meaning).key == running.key]
         # 0.1.0 showed the lowest storage number. With that source, this takes its sensor over.
-        source = source_of(min(alike, key=lambda each: each.storage))
+        source = recognised_by(min(alike, key=lambda each: each.storage))
         added.append(Record(replace(running, header=source), record.value))
         if len(alike) == 1 and not {record.key, running.key} <= known.keys():
             sent.remove(record)  # It would only be a twin.

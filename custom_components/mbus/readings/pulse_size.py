@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from ..history.steps import exact_sum
 from ..protocol.records import Record
 from ..protocol.telegram import Telegram
-from .corrections import source_of
+from .corrections import recognised_by
 from .latest import Reading, Readings
 from .pulses import COUNTERS, counts_pulses
 from .quantities import PULSE_MEDIA, pulse_medium
@@ -54,7 +54,7 @@ class PulseSize(NamedTuple):
             unit=_SENSOR_UNITS[unit.quantity],
             scale=sent.scale * size,
             qualifiers=(_QUALIFIERS[self.medium],),
-            header=source_of(sent),
+            header=recognised_by(sent),
         )
         if not isinstance(counter.value, int | float):
             return Record(meaning, None)

@@ -1,4 +1,4 @@
-"""A network server's broker."""
+"""The connection to a network server, and the modules that it hears."""
 
 import zlib
 from collections.abc import Mapping
@@ -12,7 +12,7 @@ from homeassistant.exceptions import ConfigEntryNotReady
 from ...links.lorawan import Downlink, Flaw, Freshness, Route, ServerLink, Unreadable, Uplink
 from ...meters.cmi41xx import UPLINK_PORTS, is_elvaco
 from ..hub import Hub, MBusConfigEntry
-from ..meter import add_subentry
+from ..subentries import add_subentry
 from .arrival import Arrival
 from .meter import LorawanMeter
 from .settings import (

@@ -4,6 +4,8 @@ from datetime import UTC, datetime, time, timedelta
 
 from homeassistant.util import dt as dt_util
 
+from ...history.bridge import start_of_hour
+
 HOUR = timedelta(hours=1)
 
 
@@ -46,5 +48,4 @@ def end_of_date(midnight: datetime) -> datetime:
 
 def hour_closed_by(when: datetime) -> datetime:
     """The start of the statistics row that a reading belongs to: 13:00 for one at 14:00."""
-    before = when.astimezone(UTC) - timedelta(microseconds=1)
-    return before.replace(minute=0, second=0, microsecond=0)
+    return start_of_hour(when.astimezone(UTC) - timedelta(microseconds=1))

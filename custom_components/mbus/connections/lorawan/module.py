@@ -6,7 +6,7 @@ from datetime import datetime
 from typing import Any, NamedTuple, Self
 
 from ...links.lorawan import Downlink, Fate, Freshness, Route
-from ..meter import stored_time
+from ..storage import stored_time
 from .uplink_interval import UplinkInterval
 from .zone import Zone
 

@@ -16,7 +16,8 @@ from ...links.link import LinkError
 from ...links.wired.master import Master, Target
 from ...links.wired.scan import RETRY_DELAY
 from ...meters.product import STANDARD, Command, Product
-from ..meter import Meter, key_of
+from ..meter import Meter
+from ..subentries import key_of
 from .candidates import nameless_id
 from .host_meter import HostMeter
 from .settings import reading_target, target_data

@@ -15,7 +15,8 @@ from ...links.wired.master import Master
 from ...protocol.errors import MissingKeyError, WrongKeyError
 from ...protocol.frames import MAX_PRIMARY, parse_long_frame
 from ...readings.descriptions import ButtonDescription
-from ..meter import key_of, stored_time
+from ..storage import stored_time
+from ..subentries import key_of
 from .address_tracker import AddressTracker
 from .base import WiredBase
 from .candidates import take_handed_over

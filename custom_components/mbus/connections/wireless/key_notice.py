@@ -4,7 +4,6 @@ from homeassistant.components.sensor import SensorDeviceClass
 from homeassistant.const import Platform
 from homeassistant.helpers import entity_registry as er
 
-from ...const import DOMAIN
 from ...coordinator import Coordinator
 from ...protocol.errors import DecodeError, MissingKeyError, WrongKeyError
 from ...readings.descriptions import SensorDescription
@@ -21,7 +20,7 @@ class KeyNotice:
         """A notice from before a restart stands until the meter is heard."""
         self._meter = meter
         self._state: str | None = None
-        if self._entity_id():
+        if meter.registry_entry(Platform.SENSOR, _KEY):
             self.show(WrongKeyError if has_key else MissingKeyError)
 
     def show(self, error: type[DecodeError]) -> None:
@@ -45,11 +44,5 @@ class KeyNotice:
             return
         self._state = None
         self._meter.withdraw(SensorDescription, _KEY)
-        if entity_id := self._entity_id():
-            er.async_get(self._meter.hass).async_remove(entity_id)
-
-    def _entity_id(self) -> str | None:
-        unique_id = self._meter.entity_unique_id(_KEY)
-        return er.async_get(self._meter.hass).async_get_entity_id(
-            Platform.SENSOR, DOMAIN, unique_id
-        )
+        if sensor := self._meter.registry_entry(Platform.SENSOR, _KEY):
+            er.async_get(self._meter.hass).async_remove(sensor.entity_id)

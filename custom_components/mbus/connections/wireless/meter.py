@@ -16,7 +16,8 @@ from ...decoder import DecodeError, Telegram
 from ...readings.descriptions import SensorDescription
 from ...readings.names import meter_title
 from ...readings.usable_telegram import gives_reading
-from ..meter import Meter, key_of
+from ..meter import Meter
+from ..subentries import key_of
 from ..traffic import Traffic
 from .heard import Arrival, Heard
 from .key_notice import KeyNotice

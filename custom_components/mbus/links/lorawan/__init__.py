@@ -1,4 +1,4 @@
-"""LoRaWAN network servers, over MQTT: uplinks in, downlinks out."""
+"""LoRaWAN network servers: uplinks in, downlinks out."""
 
 from .dialects import DEFAULT_TOPICS, THINGS_STACK_TOPICS, topics_for
 from .freshness import Freshness

@@ -12,7 +12,7 @@ from ....meters.cmi41xx import is_elvaco
 from ....readings.names import meter_label, plain
 from ....user_input import InputError, parse_hex
 from ...dashboard_steps import DashboardMeterFlow
-from ...flows import Answers, show_form
+from ...flows import Answers, options_of, show_form
 from ...medium_steps import MediumSteps
 from ..hub import LorawanHub
 from ..meter import LorawanMeter
@@ -153,8 +153,7 @@ class LorawanMeterFlow(DashboardMeterFlow[LorawanMeter], MediumSteps[LorawanMete
 def _fields(labels: dict[str, str]) -> dict[Any, Any]:
     if not labels:
         return {vol.Required(CONF_DEV_EUI): selector.TextSelector()}
-    options = [selector.SelectOptionDict(value=key, label=label) for key, label in labels.items()]
-    config = selector.SelectSelectorConfig(options=options, custom_value=True)
+    config = selector.SelectSelectorConfig(options=options_of(labels), custom_value=True)
     # With no default the page picks the first, and one click would give it a meter's history.
     return {vol.Required(CONF_DEV_EUI, default=""): selector.SelectSelector(config)}
 

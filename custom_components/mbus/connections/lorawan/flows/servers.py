@@ -19,7 +19,7 @@ from homeassistant.const import (
 from homeassistant.helpers import selector
 
 from ....user_input import InputError
-from ...flows import PASSWORD, Answers
+from ...flows import PASSWORD, PORT_NUMBER, Answers, one_of, options_of
 from ..settings import (
     CONF_ADD_AUTOMATICALLY,
     CONF_PROVIDER,
@@ -62,8 +62,7 @@ def for_changing(fields: Mapping[Any, Any]) -> dict[Any, Any]:
 
 def provider_field(titles: Mapping[str, str]) -> dict[Any, Any]:
     """The choice among the servers that Home Assistant is connected to."""
-    options = [selector.SelectOptionDict(value=key, label=title) for key, title in titles.items()]
-    choice = selector.SelectSelector(selector.SelectSelectorConfig(options=options))
+    choice = selector.SelectSelector(selector.SelectSelectorConfig(options=options_of(titles)))
     return {vol.Required(CONF_PROVIDER, default=next(iter(titles), vol.UNDEFINED)): choice}
 
 
@@ -131,9 +130,7 @@ SERVERS = {
     ),
     THINGS_NETWORK: Server(
         fields={
-            vol.Required(CONF_REGION, default=_REGIONS[0]): selector.SelectSelector(
-                selector.SelectSelectorConfig(options=_REGIONS, translation_key="lorawan_region")
-            ),
+            vol.Required(CONF_REGION, default=_REGIONS[0]): one_of(_REGIONS, "lorawan_region"),
             vol.Required(CONF_APPLICATION): _TEXT,
             vol.Required(CONF_API_KEY): PASSWORD,
         },
@@ -150,11 +147,7 @@ SERVERS = {
     OWN_BROKER: Server(
         fields={
             vol.Required(CONF_HOST): _TEXT,
-            vol.Optional(CONF_PORT): selector.NumberSelector(
-                selector.NumberSelectorConfig(
-                    min=1, max=65535, mode=selector.NumberSelectorMode.BOX
-                )
-            ),
+            vol.Optional(CONF_PORT): PORT_NUMBER,
             vol.Optional(CONF_SSL, default=False): selector.BooleanSelector(),
             **_LOGIN,
             **_TOPIC,

@@ -13,7 +13,7 @@ from homeassistant.helpers import selector
 from ....const import CONF_BAUD, CONF_LINK
 from ....links.port import host_and_port, port_url
 from ....user_input import InputError
-from ...flows import Answers
+from ...flows import PORT_NUMBER, Answers, one_of
 from ..settings import BAUDS, CONF_ALLOWANCE, DEFAULT_BAUD
 
 _GATEWAY = "gateway"
@@ -22,14 +22,8 @@ _PLAIN, _RFC2217 = "socket", "rfc2217"  # The options are the URL's scheme.
 _HOST_NAME = re.compile(r"[\w-]+(\.[\w-]+)*\.?")
 _GATEWAY_FIELDS = {
     vol.Optional(CONF_HOST): selector.TextSelector(),
-    vol.Optional(CONF_PORT): selector.NumberSelector(
-        selector.NumberSelectorConfig(min=1, max=0xFFFF, mode=selector.NumberSelectorMode.BOX)
-    ),
-    vol.Optional(CONF_PROTOCOL, default=_PLAIN): selector.SelectSelector(
-        selector.SelectSelectorConfig(
-            options=[_PLAIN, _RFC2217], translation_key="gateway_protocol"
-        )
-    ),
+    vol.Optional(CONF_PORT): PORT_NUMBER,
+    vol.Optional(CONF_PROTOCOL, default=_PLAIN): one_of([_PLAIN, _RFC2217], "gateway_protocol"),
 }
 _ADVANCED_FIELDS = {
     vol.Optional(CONF_BAUD, default=str(DEFAULT_BAUD)): selector.SelectSelector(

@@ -4,7 +4,6 @@ from contextlib import AbstractAsyncContextManager, nullcontext
 
 from homeassistant.config_entries import (
     SOURCE_RECONFIGURE,
-    ConfigEntryState,
     SubentryFlowResult,
 )
 
@@ -35,7 +34,7 @@ class WiredMeterFlow(DashboardMeterFlow[WiredMeter], MediumSteps[WiredMeter], Fi
 
     async def async_step_reconfigure(self, user_input: Answers | None = None) -> SubentryFlowResult:
         """Offer what can be changed."""
-        own_steps = ["sign_on"] if self._is_loaded and self.meter.offers.sign_on else []
+        own_steps = ["sign_on"] if self.is_loaded and self.meter.offers.sign_on else []
         return self.async_show_menu(
             step_id="reconfigure",
             menu_options=[
@@ -60,7 +59,7 @@ class WiredMeterFlow(DashboardMeterFlow[WiredMeter], MediumSteps[WiredMeter], Fi
                 )
             except InputError as error:
                 fault = error
-        fields = meter_settings.fields(self.meter.product if self._is_loaded else STANDARD)
+        fields = meter_settings.fields(self.meter.product if self.is_loaded else STANDARD)
         shown = user_input or meter_settings.shown(subentry.data)
         return show_form(self, "settings", fields, shown, fault)
 
@@ -113,10 +112,6 @@ class WiredMeterFlow(DashboardMeterFlow[WiredMeter], MediumSteps[WiredMeter], Fi
             data[CONF_POLL_INTERVAL] = OPTICAL_INTERVAL
         meter.replace(found.unique_id, data)
         return self.async_abort(reason="replaced")
-
-    @property
-    def _is_loaded(self) -> bool:
-        return self._get_entry().state is ConfigEntryState.LOADED
 
     def _offer_ways(self, step: str) -> SubentryFlowResult:
         self.picks_one = True

@@ -10,7 +10,7 @@ from homeassistant.helpers import selector
 from ....const import CONF_KEY
 from ....meters.product import Product
 from ....user_input import InputError, parse_key
-from ...flows import PASSWORD, Answers
+from ...flows import PASSWORD, Answers, dropdown
 from ..settings import CONF_POLL_INTERVAL, CONF_RESET, LONGEST_INTERVAL, SHORTEST_INTERVAL
 
 # By option, what is stored. These subcodes only choose the data; others may clear a counter.
@@ -41,13 +41,7 @@ def fields(product: Product) -> dict[Any, Any]:
             selector.DurationSelectorConfig(enable_day=True)
         ),
         vol.Optional(CONF_KEY): PASSWORD,
-        vol.Optional(CONF_RESET): selector.SelectSelector(
-            selector.SelectSelectorConfig(
-                options=resets,
-                translation_key=CONF_RESET,
-                mode=selector.SelectSelectorMode.DROPDOWN,
-            )
-        ),
+        vol.Optional(CONF_RESET): dropdown(resets, CONF_RESET),
     }
 
 

@@ -19,7 +19,7 @@ from ..meter import WirelessMeter
 from ..old_sensors import old_totals
 from ..settings import CONF_SILENCE_LIMIT, SUBENTRY_TYPE
 from .asking_keys import KeySteps
-from .choosing import Choice, async_labels, choice_of, number_in, unclaimed
+from .choosing import Choice, async_labels, choice_of, id_in, unclaimed
 from .key_file import FROM_FILE, FROM_FILE_FIELD
 
 METER = "meter"
@@ -65,9 +65,9 @@ class AddSteps(KeySteps, DashboardMeterFlow[WirelessMeter]):
         labels = await async_labels(self.hass, unclaimed(self.hub), self.keys)
         count = str(len(labels))
         # The field would show a bare identity for one that is not heard here, or lost in a crowd.
-        picked = (name for name in chosen if name != number_in(name))
+        picked = (name for name in chosen if name != id_in(name))
         for name in sorted({*self.keys, *picked} - labels.keys()):
-            choice = Choice(number_in(name), self.hub.heard.get(name))
+            choice = Choice(id_in(name), self.hub.heard.get(name))
             labels[name] = choice.label(self.hass, self.keys.get(name))
         config = selector.SelectSelectorConfig(
             options=options_of(labels),

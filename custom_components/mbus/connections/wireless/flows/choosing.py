@@ -87,7 +87,7 @@ async def async_labels(
     return labels
 
 
-def number_in(name: str) -> str:
+def id_in(name: str) -> str:
     """The id in an identity. Any other name stays as it is."""
     return identity[1] if (identity := _IDENTITY.fullmatch(name)) else name
 
@@ -101,7 +101,7 @@ def choice_of(hub: WirelessHub, answer: str) -> Choice:
     name = (
         answer
         if answer in hub.heard
-        else parse_id(lettered.expand(r"\1\2") if lettered else number_in(answer))
+        else parse_id(lettered.expand(r"\1\2") if lettered else id_in(answer))
     )
     named = list(hub.heard.named(name))
     free = [heard for heard in named if not hub.meter_at(heard.address)]
@@ -115,7 +115,7 @@ def choice_of(hub: WirelessHub, answer: str) -> Choice:
 
 
 def _added_numbers(hub: WirelessHub) -> set[str]:
-    return {number_in(str(each.unique_id)) for each in hub.entry.subentries.values()}
+    return {id_in(str(each.unique_id)) for each in hub.entry.subentries.values()}
 
 
 def _signal(heard: Heard) -> float:

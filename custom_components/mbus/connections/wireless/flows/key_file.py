@@ -11,12 +11,12 @@ from homeassistant.helpers import selector
 
 from ....user_input import InputError
 from ...flows import PASSWORD, Answers, MeterFlow, show_form
-from ...meter import key_of
+from ...subentries import key_of
 from ..key_files import LARGEST_FILE, MEGABYTES, FoundKey, KeyFile
 from ..key_trial import KeyTrial
 from ..keys import fits
 from ..meter import WirelessMeter
-from .choosing import Choice, known_numbers, number_in, strongest_first, unclaimed
+from .choosing import Choice, id_in, known_numbers, strongest_first, unclaimed
 
 FROM_FILE = "key_file"
 FROM_FILE_FIELD = {vol.Optional(FROM_FILE): selector.BooleanSelector()}
@@ -78,7 +78,7 @@ class KeyFileSteps(MeterFlow[WirelessMeter]):
         hub, trial, run = self.hub, KeyTrial(found), self.hass.async_add_executor_job
         opened = []
         for meter in list(filter(_is_locked, hub.meters.values())):
-            key = await run(trial.key_of, meter.heard or number_in(str(meter.subentry.unique_id)))
+            key = await run(trial.key_of, meter.heard or id_in(str(meter.subentry.unique_id)))
             if key and meter.is_running:
                 meter.set_key(key)
                 opened.append(meter)

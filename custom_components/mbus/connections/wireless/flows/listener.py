@@ -11,15 +11,13 @@ from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers import selector
 
 from ....user_input import InputError
-from ...flows import Answers
+from ...flows import PORT_NUMBER, Answers
 from ..settings import CONF_IDLE_TIMEOUT, CONF_KIND, CONF_SENDERS, LISTEN
 
 MOST_ALLOWED = 64
 
 FIELDS = {
-    vol.Required(CONF_PORT, default=7227): selector.NumberSelector(
-        selector.NumberSelectorConfig(min=1, max=65535, mode=selector.NumberSelectorMode.BOX)
-    ),
+    vol.Required(CONF_PORT, default=7227): PORT_NUMBER,
     vol.Optional(CONF_SENDERS): selector.TextSelector(),
     vol.Optional(CONF_IDLE_TIMEOUT, default={"hours": 1, "minutes": 0}): selector.DurationSelector(
         selector.DurationSelectorConfig(enable_second=False)

@@ -15,26 +15,16 @@ from ....links.wireless.detect import TEXT, detect
 from ....links.wireless.listening import ListeningReceiver
 from ....links.wireless.stick import Mode
 from ....links.wireless.stick_receiver import STICKS
-from ...flows import Answers
+from ...flows import Answers, dropdown
 from ..settings import CONF_KIND, receiver_for
 
 _ADVANCED = "advanced"
 _DETECT = "detect"
 
 
-def _one_of(translation_key: str, *options: str) -> selector.SelectSelector:
-    return selector.SelectSelector(
-        selector.SelectSelectorConfig(
-            options=list(options),
-            translation_key=translation_key,
-            mode=selector.SelectSelectorMode.DROPDOWN,
-        )
-    )
-
-
 _ADVANCED_FIELDS = {
-    vol.Optional(CONF_KIND, default=_DETECT): _one_of("wireless_kind", _DETECT, *STICKS, TEXT),
-    vol.Optional(CONF_MODE, default=Mode.C1_T1.value): _one_of("wireless_mode", *map(str, Mode)),
+    vol.Optional(CONF_KIND, default=_DETECT): dropdown([_DETECT, *STICKS, TEXT], "wireless_kind"),
+    vol.Optional(CONF_MODE, default=Mode.C1_T1.value): dropdown(map(str, Mode), "wireless_mode"),
     vol.Optional(CONF_BAUD): selector.NumberSelector(
         selector.NumberSelectorConfig(min=300, max=4_000_000, mode=selector.NumberSelectorMode.BOX)
     ),
