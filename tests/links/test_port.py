@@ -1,5 +1,6 @@
 import asyncio
 import logging
+import os
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -117,18 +118,23 @@ async def test_other_ports_are_logged_and_no_filter_outlives_ours(pty, tmp_path,
 async def test_an_open_that_is_cancelled_logs_nothing_and_leaves_the_port_free(
     tmp_path, is_plugged_in
 ):
-    loop, logged, release = asyncio.get_running_loop(), [], threading.Event()
-    loop.set_exception_handler(lambda _, context: logged.append(context))
+    logged, begun, release, real_open = [], threading.Event(), threading.Event(), os.open
+
+    def slow_open(*arguments):
+        begun.set()
+        release.wait(60)
+        return real_open(*arguments)
+
+    asyncio.get_running_loop().set_exception_handler(lambda _, context: logged.append(context))
     async with PtyLine(tmp_path / "ttyUSB0") as line:
         url = line.url if is_plugged_in else str(tmp_path / "missing")
-        with ThreadPoolExecutor(1) as busy, patch.object(loop, "_default_executor", busy):
-            busy.submit(release.wait, 60)
+        with patch("os.open", slow_open):
             opening = asyncio.create_task(Port.open(url, 9600))
-            await asyncio.sleep(0.01)
+            await eventually(begun.is_set)
             opening.cancel()
             await asyncio.sleep(0.01)
             release.set()
             with pytest.raises(asyncio.CancelledError):
                 await opening
-            await (await Port.open(line.url, 9600)).close()
+        await (await Port.open(line.url, 9600)).close()
     assert logged == []

@@ -2,6 +2,7 @@
 
 import pytest
 
+from custom_components.mbus.meters import PRODUCTS
 from tests.simulator.radio import KEY, KamstrupWater, Transmitter
 from tests.simulator.wired.records import integer
 
@@ -102,3 +103,9 @@ def test_hydrodigit(tail, extra, names):
 
 def test_iwm_tx5_tamper():
     assert raised(sent("BMT", version=0x18, status=0x40)) == {"tamper"}
+
+
+def test_no_product_hides_an_alarm_that_the_home_depends_on():
+    flags = (flag for product in PRODUCTS.values() for flag in product.flags)
+    hidden = {flag.name for flag in flags if flag.is_detail}
+    assert hidden & {"leak", "burst", "smoke", "power_low"} == set()

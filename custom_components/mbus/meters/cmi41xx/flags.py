@@ -3,10 +3,11 @@
 from ..product import Flag
 
 UNREACHABLE = "meter_unreachable"
+_FOR_OWNERS = ("problem", "leak", "power_low")  # The others tell an installer what the problem is.
 
 
 def _error_flag(name: str, mask: int, equals: int | None = None) -> Flag:
-    return Flag(name, mask, "error_flags", equals, is_detail=name != "problem")
+    return Flag(name, mask, "error_flags", equals, is_detail=name not in _FOR_OWNERS)
 
 
 # No bit says this: the decoder sets it from the kind of message.
