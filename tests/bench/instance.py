@@ -50,6 +50,7 @@ async def home_assistant(folder):
             assert await async_setup_component(hass, domain, {"recorder": {}}), domain
         await hass.async_start()
         yield hass
+        await recorder.get_instance(hass).async_block_till_done()  # Or it fails at the stop.
     finally:
         await hass.async_stop(force=True)
 
