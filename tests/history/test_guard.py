@@ -210,6 +210,12 @@ def test_one_large_use_does_not_open_the_door_to_wrong_digits():
     assert register.read(103.02) == [102.02]
 
 
+def test_nor_does_a_register_that_catches_up_after_standing_still():
+    register = known(ENERGY, 1000, use=8)
+    assert register.read(*[1000] * 18, 1150, 1150, 1158)[-1] == 1158
+    assert register.read(1300, 1300, 1300, 1190, 1198, 1206) == [1158] * 3 + [1158, 1158, 1206]
+
+
 def test_a_long_silence_lets_no_single_wrong_reading_in():
     register = known(HEAT, 5000)
     register.now += 30 * DAY

@@ -118,8 +118,17 @@ class Total(Memory):
     def _move_to(self, new: Point, rule: Rule, *, is_typical: bool = False) -> Point:
         step, point = self.step_to(new), new._replace(offset=self.last.offset)
         if new.reading or self.habit.readings:
-            self.habit.learn(step, rule, is_typical=is_typical)
+            lesson = step if is_typical else self._as_lesson(step, new, rule)
+            self.habit.learn(lesson, rule, is_typical=is_typical)
         if step.size:
             self.last, self.last_step = point, step.size
         self.seen = new.time
         return point
+
+    def _as_lesson(self, step: Step, new: Point, rule: Rule) -> Step:
+        """A register that catches up after standing still has not become a larger consumer."""
+        hours = max(step.hours, 1)
+        if abs(step.size) <= rule.pace * hours or self.habit.is_ordinary(step, rule):
+            return step
+        share = hours / max(Step.between(self.last, new).hours, hours)
+        return step._replace(size=step.size * share)
