@@ -306,6 +306,13 @@ async def test_gigajoules_are_booked_as_kilowatt_hours(scheduled):
     assert await meter.rows() == {"13": 0, "14": 10}
 
 
+async def test_a_wrong_total_in_tenths_of_a_kilowatt_hour(scheduled):
+    meter = await scheduled()
+    for time, tenths in (("13:10", "00000500"), ("14:10", "00009000"), ("15:10", "05010500")):
+        await meter.send(time, payload=bytes.fromhex(f"04 0C05{tenths} 0C7878563412 346D00000000"))
+    assert await meter.rows() == {"13": 0, "15": 10.5}
+
+
 async def test_without_a_recorder_there_are_only_the_sensors(home, install, caplog):
     site = await install(CMi4110(message_format=0x04))
     await site.transmit()

@@ -4,7 +4,7 @@ A row's state is the meter's own reading, and its sum is that reading after the 
 last row is all that is needed to go on, and a lost store cannot put a step into the history.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from itertools import pairwise
 from math import isclose
 from typing import Any, NamedTuple
@@ -34,7 +34,12 @@ class Ledger:
         self._lineage = Lineage()
         self._days = Days()
 
-    def follow(self, row: StatisticsRow | None) -> None:
+    @property
+    def is_replaced(self) -> bool:
+        """Whether the next readout is a new meter's first."""
+        return bool(self.total and self.total.is_replaced)
+
+    def follow(self, row: StatisticsRow | None, waiting: Iterable[Readout] = ()) -> None:
         """The recorder is right: its rows may have been adjusted, restored or deleted."""
         total = self.total
         reading, booked = (row["state"] or 0, row["sum"] or 0) if row else (0, 0)
@@ -49,7 +54,9 @@ class Ledger:
         if row:
             seen = row["end"] - 1  # A reading on the hour may still be missing from it.
             point = Point(reading, seen, round(booked - reading, 6))
-            is_replaced = bool(total and total.is_replaced)
+            # After a power cut, the new meter's readouts may be booked and still be waiting.
+            is_booked = any(_is_same(each.energy.value, reading) for each in waiting)
+            is_replaced = self.is_replaced and not is_booked
             self.total = Total(point, seen, Habit(readings=2), is_replaced=is_replaced)
 
     def take(self, readout: Readout, meter_id: str | None) -> Steps:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from datetime import datetime, timedelta
-from typing import NamedTuple
+from typing import Any, NamedTuple, Self
 
 from homeassistant.const import UnitOfEnergy
 
@@ -40,6 +40,23 @@ class Readout(NamedTuple):
     time: datetime
     is_scheduled: bool
     midnight: Midnight | None = None
+
+    def as_stored(self) -> list[Any]:
+        """Plain JSON."""
+        (value, rule), midnight = self.energy, self.midnight
+        day = midnight and [midnight.value, *(time.isoformat() for time in midnight.times)]
+        return [value, rule.step, self.time.isoformat(), self.is_scheduled, day]
+
+    @classmethod
+    def from_stored(cls, stored: Sequence[Any]) -> Self:
+        """The inverse of `as_stored`. Raises anything if the data is damaged."""
+        value, count, time, is_scheduled, day = stored
+        return cls(
+            Energy(float(value), rule_for(float(count))),
+            datetime.fromisoformat(time),
+            bool(is_scheduled),
+            Midnight(float(day[0]), tuple(map(datetime.fromisoformat, day[1:]))) if day else None,
+        )
 
 
 def scheduled_readout(
@@ -89,5 +106,5 @@ def _energy(telegram: Telegram, key: str) -> Energy | None:
         meaning = record.meaning
         size = record.key == key and in_unit(1, meaning.unit, UNIT)
         if size and isinstance(record.value, int | float):
-            return Energy(round(size * record.value, 6), rule_for(size * meaning.scale))
+            return Energy(round(size * record.value, 6), rule_for(float(size * meaning.scale)))
     return None
