@@ -1,16 +1,12 @@
 """Hour after hour of readings, outages and restarts."""
 
-import asyncio
 import copy
 import random
 from datetime import timedelta
 
 from homeassistant.util import dt as dt_util
-from pytest_homeassistant_custom_component.components.recorder.common import (
-    async_recorder_block_till_done,
-)
 
-from tests.clock import START, eventually
+from tests.clock import START
 
 from .registers import HOURS
 from .sites import Lorawan, Wired, Wireless
@@ -72,17 +68,10 @@ class Month:
         if replaced:
             await replaced.replace()
             await clock.run(90)
-            await self.everything_is_booked()  # The recorder's thread has not had those seconds.
         is_due = self._chance.random() < 0.05 and hour in RESTARTS
         if is_due and self._started_at is None:
             await self._stop(is_power_cut=self._chance.random() < 0.5)
             self._started_at = hour + self._chance.choice(OUTAGES)
-
-    async def everything_is_booked(self):
-        """A statistic of ours waits for the recorder, and then gives it more to do."""
-        ids = {statistic_id for site in self.sites for statistic_id, _ in site.statistics}
-        await eventually(lambda: not ids & {task.get_name() for task in asyncio.all_tasks()}, 60)
-        await async_recorder_block_till_done(self._home.hass)
 
     async def _break_and_mend(self, hour, is_calm):
         clock = self._home.clock

@@ -1,5 +1,6 @@
 """A month of faults on all three links. `SOAK_SEEDS="1 2 3"` runs other months."""
 
+import asyncio
 import logging
 import os
 from contextlib import AsyncExitStack
@@ -15,7 +16,7 @@ from pytest_homeassistant_custom_component.components.recorder.common import (
     do_adhoc_statistics,
 )
 
-from tests.clock import START
+from tests.clock import START, eventually
 
 from .census import Census
 from .month import CENSUSES, DAY, Month
@@ -51,6 +52,13 @@ async def sums_by_hour(hass, statistic_id, period="hour"):
     }
 
 
+async def everything_is_booked(hass, month):
+    """A statistic of ours waits for the recorder, and then gives it more to do."""
+    ids = {statistic_id for site in month.sites for statistic_id, _ in site.statistics}
+    await eventually(lambda: not ids & {task.get_name() for task in asyncio.all_tasks()}, 60)
+    await async_recorder_block_till_done(hass)
+
+
 @pytest.mark.timeout(600)
 @pytest.mark.parametrize("seed", os.environ.get("SOAK_SEEDS", "0").split())
 async def test_a_month(history, home, hass_storage, tmp_path, caplog, seed):
@@ -69,7 +77,7 @@ async def test_a_month(history, home, hass_storage, tmp_path, caplog, seed):
             if hour % DAY == DAY // 2:
                 await home.call("recorder.purge")
             if hour in CENSUSES:
-                await month.everything_is_booked()
+                await everything_is_booked(hass, month)
                 censuses.append(Census(hass))
             # The last five minutes close the hour.
             end = START + timedelta(hours=hour + 1, seconds=15)

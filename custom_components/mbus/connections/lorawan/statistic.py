@@ -2,10 +2,10 @@
 
 import asyncio
 from collections import deque
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
+from copy import deepcopy
 from datetime import datetime
-from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from homeassistant.components.recorder.models import (
     StatisticData,
@@ -24,7 +24,6 @@ from homeassistant.util.unit_conversion import EnergyConverter
 from ...const import DOMAIN
 from ...history.cost import CostStatistic, Span
 from ...history.recorder import async_last_row, is_recording
-from ...history.steps import Use
 from ...readings.names import word
 from ..meter import Meter
 from ..totals import Shown
@@ -36,6 +35,19 @@ from .settings import price_of
 MAX_WAITING = 256  # Readouts, while the recorder is busy.
 
 
+class _Entry(NamedTuple):
+    """A readout or an answer that waits for the recorder. With neither, it only begins the cost."""
+
+    readout: Readout | None = None
+    meter_id: str | None = None
+    is_use: bool | None = None
+
+    def enter(self, ledger: Ledger) -> Steps:
+        if self.readout:
+            return ledger.take(self.readout, self.meter_id)
+        return Steps() if self.is_use is None else ledger.answer(is_use=self.is_use)
+
+
 class Statistic:
     """Begins with the first scheduled readout, and then goes on in any format."""
 
@@ -45,7 +57,7 @@ class Statistic:
         self.cost = CostStatistic(meter.hass, f"{base}_cost")
         self._meter = meter
         self._ledger = Ledger()
-        self._waiting: deque[Callable[[], Steps]] = deque(maxlen=MAX_WAITING)
+        self._waiting: deque[_Entry] = deque(maxlen=MAX_WAITING)
         self._task: asyncio.Task[None] | None = None
 
     @property
@@ -63,59 +75,80 @@ class Statistic:
     def take(self, readout: Readout | None) -> None:
         """Book a readout."""
         if readout:
-            self._book(partial(self._ledger.take, readout, self._meter.meter_id))
+            self._book(_Entry(readout, self._meter.meter_id))
 
     def answer(self, *, is_use: bool) -> None:
         """Book what was held, as the owner says."""
-        self._book(partial(self._ledger.answer, is_use=is_use))
+        self._book(_Entry(is_use=is_use))
 
     def follow_price(self) -> None:
         """Begin the cost at once: the dashboard offers only statistics that exist."""
         if price_of(self._meter.subentry.data) is not None:
-            self._book(Steps)
+            self._book(_Entry())
 
     def start_new_meter(self) -> None:
         """Go on from where the sum stands."""
-        self._waiting.clear()
+        self._waiting = deque(maxlen=MAX_WAITING)
         self._ledger.start_new_meter()
 
     def stop(self) -> None:
-        """Book nothing more."""
+        """Book nothing more. Readouts that still wait are stored, and booked with the next one."""
         if self._task:
             self._task.cancel()
 
     def as_stored(self) -> dict[str, Any]:
         """As keys of the meter."""
-        return self._ledger.as_stored() | {"unpriced": self.cost.unpriced}
+        waiting = [
+            [each.readout.as_stored(), each.meter_id] for each in self._waiting if each.readout
+        ]
+        return self._ledger.as_stored() | {"unpriced": self.cost.unpriced, "unbooked": waiting}
 
     def restore(self, stored: Mapping[str, Any]) -> None:
         """The inverse of `as_stored`."""
         self._ledger.restore(stored)
         self.cost.unpriced = float(stored.get("unpriced", 0))
+        for readout, meter_id in stored.get("unbooked", ()):
+            self._waiting.append(_Entry(Readout.from_stored(readout), meter_id))
 
-    def _book(self, judge: Callable[[], Steps]) -> None:
+    def _book(self, entry: _Entry) -> None:
         """As soon as the recorder has time."""
         meter = self._meter
         if not is_recording(meter.hass):
             return
-        self._waiting.append(judge)
+        self._waiting.append(entry)
         if not self._task or self._task.done():
             self._task = meter.context.entry.async_create_background_task(
                 meter.hass, self._book_waiting(), self.id
             )
 
     async def _book_waiting(self) -> None:
+        store, was_replaced = self._meter.context.store, False
         while self._waiting:
             row = await async_last_row(self._meter.hass, self.id)
-            self._ledger.follow(row)
+            was_replaced |= self._ledger.is_replaced
+            self._ledger.follow(row, (each.readout for each in self._waiting if each.readout))
             if self._waiting:  # Unless another meter has come meanwhile.
-                await self._write(self._waiting.popleft()(), row)
-        self._meter.context.store.save_later()
+                await self._book_first(row)
+        if was_replaced and not self._ledger.is_replaced:
+            store.save_now()  # Or after a power cut, the new meter would begin a second time.
+        store.save_later()
         self._meter.totals.report()
 
+    async def _book_first(self, last: StatisticsRow | None) -> None:
+        """In a copy of the ledger, so that a stop before the rows are written changes nothing."""
+        waiting, ledger = self._waiting, deepcopy(self._ledger)
+        await self._write(waiting[0].enter(ledger), last)
+        waiting.popleft()
+        if waiting is not self._waiting:
+            ledger.start_new_meter()  # As the original was told meanwhile.
+        self._ledger = ledger
+
     async def _write(self, steps: Steps, last: StatisticsRow | None) -> None:
-        if steps.wrong and steps.wrong.amount:
-            await self._take_back(steps.wrong)
+        # A wrong step leaves the hour that got it, or two hours would be wrong in place of one.
+        wrong = steps.wrong.amount if steps.wrong else 0
+        wrong_hour = hour_closed_by(utc_from_timestamp(steps.wrong.time if steps.wrong else 0))
+        if wrong:
+            await self.cost.async_take_back(wrong_hour, wrong, self.id)
         rows: dict[datetime, StatisticData] = {}
         hour = utc_from_timestamp(last["start"] if last else 0)
         # No use, but a row with which a new cost statistic begins.
@@ -127,14 +160,12 @@ class Statistic:
             spans.append(Span(after.value - before.value, since, until, hour))
         if spans and (price := price_of(self._meter.subentry.data)) is not None:
             await self.cost.async_add(self._name("cost_by_reading_time"), price, spans)
-        if rows:  # Nothing is awaited after the cost is written, so an unload leaves both or none.
+        # Nothing is awaited after the cost is written, so an unload leaves both or none.
+        if wrong:
+            recorder = get_instance(self._meter.hass)
+            recorder.async_adjust_statistics(self.id, wrong_hour, -wrong, UNIT)
+        if rows:
             async_add_external_statistics(self._meter.hass, self._metadata(), [*rows.values()])
-
-    async def _take_back(self, wrong: Use) -> None:
-        """From the hour that got it, or two hours would be wrong in place of one."""
-        hour = hour_closed_by(utc_from_timestamp(wrong.time))
-        await self.cost.async_take_back(hour, wrong.amount, self.id)
-        get_instance(self._meter.hass).async_adjust_statistics(self.id, hour, -wrong.amount, UNIT)
 
     def _name(self, kind: str) -> str:
         return f"{self._meter.subentry.title} {word(self._meter.hass, kind)}"
