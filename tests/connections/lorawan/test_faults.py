@@ -89,6 +89,6 @@ async def test_another_meter_in_its_place_is_logged_once(install, caplog):
     for module.meter.id in (12345678, 22222222, 22222222, 12345678, 12345678):
         await site.transmit(after=5)
     assert [line for line in our_lines(caplog) if CELLAR_TITLE in line] == [
-        f"{CELLAR_TITLE} has another meter in its place",
-        f"{CELLAR_TITLE} is heard again",
+        f"Another meter answers in place of {CELLAR_TITLE}",
+        f"{CELLAR_TITLE} is back in its place",
     ]

@@ -27,7 +27,7 @@ class LorawanBase(Meter):
         super().__init__(context, subentry)
         self.state = ModuleState(self.dev_eui)
         self._stop_watching: CALLBACK_TYPE = lambda: None
-        self._was_available = True  # As far as the log has said.
+        self._was_silent = False  # As far as the log has said.
 
     @property
     def dev_eui(self) -> str:
@@ -51,8 +51,8 @@ class LorawanBase(Meter):
 
     def start(self) -> None:
         """Begin, after any `restore`."""
-        self._was_available = self.is_available
-        self.async_add_listener(self._log_availability)
+        self._was_silent = self.state.is_silent
+        self.async_add_listener(self._log_silence)
         super().start()
 
     def stop(self) -> None:
@@ -77,14 +77,12 @@ class LorawanBase(Meter):
             self.publish()
 
     @callback
-    def _log_availability(self) -> None:
+    def _log_silence(self) -> None:
         """An outage has its own lines, so a meter gets one only if it is still missing after it."""
-        if not self.context.is_connected or self.is_available == self._was_available:
+        if not self.context.is_connected or self.state.is_silent == self._was_silent:
             return
-        self._was_available = self.is_available
-        if self.is_available:
-            _LOGGER.info("%s is heard again", self.subentry.title)
-        elif self.state.is_silent:
+        self._was_silent = self.state.is_silent
+        if self._was_silent:
             _LOGGER.warning("%s has fallen silent", self.subentry.title)
         else:
-            _LOGGER.warning("%s has another meter in its place", self.subentry.title)
+            _LOGGER.info("%s is heard again", self.subentry.title)
