@@ -101,6 +101,17 @@ def test_hydrodigit(tail, extra, names):
     assert raised(hydrodigit(tail)) == names
 
 
+def test_hydrodigit_s_months_that_are_still_to_come_are_last_year_s():
+    january_to_december = (1300, 1400, *range(300, 1300, 100))
+    tail = b"".join(total.to_bytes(3, "little") for total in january_to_december)
+    mid_march_2026 = bytes.fromhex("046D 000C4F33")
+    telegram = decode(sent("BMT", mid_march_2026, b"\x0f\x10" + tail, version=0x13))
+    totals = {each.date[:10]: each.value for each in telegram.months}
+    assert len(totals) == 12
+    ends = ("2025-03-31", "2025-12-31", "2026-01-31", "2026-02-28")
+    assert [totals[day] for day in ends] == [3, 12, 13, 14]
+
+
 def test_iwm_tx5_tamper():
     assert raised(sent("BMT", version=0x18, status=0x40)) == {"tamper"}
 

@@ -195,6 +195,7 @@ async def test_each_rate_and_direction_finds_its_own_total(history, home, add_on
         Transmitter(medium=2, records=list(map(bcd, headers, readings.values(), strict=True)))
     )
     await home.add_meter(radio.entry, PICK, {})
+    await home.clock.run(35)  # Rates start disabled, and Home Assistant reloads to enable them.
     assert {name: float(home.state(f"sensor.cellar_{name}")) for name in readings} == readings
 
 
