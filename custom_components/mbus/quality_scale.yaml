@@ -7,8 +7,12 @@ rules:
     comment: A custom integration ships its own, in brand/.
   common-modules:
     status: done
-    comment: The base entity is in entity.py, and the coordinators in device.py and meter.py.
-  config-flow-test-coverage: done
+    comment: The base entity is in entity.py, and the coordinators' base in coordinator.py.
+  config-flow-test-coverage:
+    status: todo
+    comment: >-
+      A few lines of the dialogs are not covered. Those for Home Assistant's own LoRaWAN servers
+      run only in tests/newest, which is not measured.
   config-flow: done
   dependency-transparency: done
   docs-actions: done
@@ -18,16 +22,18 @@ rules:
   docs-high-level-description: done
   docs-installation-instructions: done
   docs-removal-instructions: done
-  docs-triggers:
-    status: exempt
-    comment: It has no triggers of its own.
+  docs-triggers: done
   entity-event-setup: done
   entity-unique-id: done
   has-entity-name: done
   runtime-data: done
   test-before-configure: done
   test-before-setup: done
-  unique-config-entry: done
+  unique-config-entry:
+    status: done
+    comment: >-
+      A port, a listening port, a topic or a broker's login makes one entry, also through a symlink
+      or another URL scheme. A host's name and its address are not recognised as the same.
 
   # Silver
   action-exceptions: done
@@ -43,7 +49,10 @@ rules:
   reauthentication-flow:
     status: done
     comment: For a broker's login. A single meter's key is asked for in a repair.
-  test-coverage: done
+  test-coverage:
+    status: todo
+    comment: >-
+      CI requires 95 % of all lines, but not of each module, and a few modules are below that.
 
   # Gold
   devices: done
@@ -68,7 +77,9 @@ rules:
       announce a meter, so on those links a person adds them, without a reload.
   entity-category: done
   entity-device-class: done
-  entity-disabled-by-default: done
+  entity-disabled-by-default:
+    status: done
+    comment: Meters that release 0.1.0 added keep the entities that it had enabled.
   entity-translations: done
   exception-translations: done
   icon-translations: done
