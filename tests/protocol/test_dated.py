@@ -1,5 +1,6 @@
 """Earlier values with their dates: stored totals, undated months and compact profiles."""
 
+import orjson
 import pytest
 
 from tests.meters.test_tables import header_of
@@ -37,6 +38,7 @@ def test_a_stored_total_has_the_date_of_its_storage_number():
         (profile(0x1F, 0x22, 6, 11_000), [("2026-02-01T06:00:00", 11)]),
         (profile(0x13, 0x32, 0x00, 9000), []),  # A table, and no time series.
         (profile(0x13, 0x32, 0xFF, 9000), []),
+        (profile(0x13, 0x3F, 0xFE, 9000), []),  # F is no coding of a value.
         (bytes.fromhex("4D 9313 01 32"), []),
     ],
 )
@@ -54,3 +56,10 @@ def test_undated_months_follow_the_clock_unless_the_billing_date_contradicts_it(
     )
     found = dated(*records, header=header_of("DWZ 02 07"))
     assert found[1:] == [("2026-01-31", 9), ("2025-12-31", 8)][:months]
+
+
+def test_increments_that_add_up_beyond_64_bits_can_be_stored():
+    huge = (2**63 - 1).to_bytes(8, "little")
+    record = bytes([0x4D, 0x96, 0x1F, 2 + 3 * len(huge), 0x77, 0xFE]) + 3 * huge
+    found = dated(date("42 6C", 2026, 2, 1), integer("44 16", 1), record)
+    assert orjson.loads(orjson.dumps(found))[-1] == ["2026-05-01", pytest.approx(3 * 2**63)]

@@ -51,12 +51,13 @@ def elements(
     if len(profile.data) < 3:
         return
     _, control, spacing, *series = profile.data
-    mode, size = control >> 6, SIZES[control & 0x0F]
+    mode, coding = control >> 6, control & 0x0F
+    size = SIZES[coding] if coding < len(SIZES) else 0
     step = _step(spacing, control >> 4 & 3)
     if not step or not size:
         return
     kind = Kind.UNSIGNED if mode in (_INCREMENTS, _DECREMENTS) else Kind.SIGNED
-    element = replace(of, coding=control & 0x0F, kind=kind)
+    element = replace(of, coding=coding, kind=kind)
     if mode == _DIFFERENCES:  # All ones is then -1, and no empty register.
         element = replace(element, qualifiers=("net",))
     way = -1 if profile.meaning.header.endswith(f"{_NEWEST_FIRST:02X}") else 1
@@ -67,7 +68,7 @@ def elements(
         elif mode == _ABSOLUTE:
             yield step(start, way * number), value
         elif base is not None:
-            base = round(base + way * (-value if mode == _DECREMENTS else value), 9)
+            base = round(float(base) + way * (-value if mode == _DECREMENTS else value), 9)
             yield step(start, way * number), base
 
 

@@ -93,7 +93,9 @@ def _repeats(layout: tuple[Meaning, ...]) -> list[tuple[int, Meaning]]:
     seen: Counter[str] = Counter()
     repeats = []
     for at, meaning in enumerate(layout):
-        seen[meaning.sound_key] += 1
-        if (number := seen[meaning.sound_key]) > 1:
+        # Those of a telegram in a container have been numbered among themselves.
+        key = replace(meaning, occurrence=1).sound_key
+        seen[key] += 1
+        if (number := seen[key]) != meaning.occurrence:
             repeats.append((at, replace(meaning, occurrence=number)))
     return repeats

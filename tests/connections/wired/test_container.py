@@ -37,6 +37,12 @@ async def test_a_container_of_something_else_leaves_the_rest():
         assert decode(meter).value("volume") == 1
 
 
+async def test_no_key_repeats_when_the_converter_and_the_meter_send_the_same():
+    telegram = decode(converter(Transmitter(records=[bcd("0C 78", 1), bcd("0C 78", 2)])))
+    keys = ("serial_number", "serial_number_no_2", "serial_number_no_3")
+    assert [telegram.value(key) for key in keys] == ["62000001", "00000001", "00000002"]
+
+
 async def test_the_meter_s_key_opens_it(home, install):
     radio = Transmitter(key=KEY)
     entry, _ = await install(converter(radio))
