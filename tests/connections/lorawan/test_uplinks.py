@@ -74,6 +74,7 @@ async def test_what_a_module_shows(home, install):
         "sensor.return_temperature": "40.0",
         "sensor.last_command": "unknown",
         "binary_sensor.problem": "off",
+        "binary_sensor.battery_or_supply_low": "off",
         "binary_sensor.meter_unreachable": "off",
         "select.message_format": "standard",
         "number.transmit_interval_last_sent": "unknown",
