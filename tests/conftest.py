@@ -1,10 +1,12 @@
 import logging
+import subprocess
 
 import pytest
 from homeassistant.setup import async_setup_component
 from hypothesis import HealthCheck, settings
 
 from tests.clock import moved_clock
+from tests.demo.running import ROOT
 from tests.energy import Energy
 from tests.kit import DOMAIN, History, Home
 
@@ -20,6 +22,11 @@ settings.load_profile("seeded")
 @pytest.fixture(autouse=True)
 def _loopback_sockets(socket_enabled):
     """Tests talk to simulators through real sockets."""
+
+
+@pytest.fixture
+def _demo_environment():
+    subprocess.run([ROOT / "scripts/setup", "demo"], check=True)
 
 
 @pytest.fixture

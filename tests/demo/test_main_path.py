@@ -2,7 +2,6 @@
 
 import asyncio
 import re
-import subprocess
 
 import pytest
 from playwright.async_api import expect
@@ -10,18 +9,13 @@ from playwright.async_api import expect
 from .browser import logged_in
 from .checks import check_log, monthly_use
 from .client import POLL_INTERVAL
-from .running import ROOT, running_demo
+from .running import running_demo
 from .wired import MONTHLY_WATER, STORED_MONTHS, spare_bus
 
 METER = "Electricity meter 28034177"
 GRID, WATER = "sensor.electricity_meter_28034177", "sensor.water_meter_61480352_volume"
 MOST_CLICKS = 10
 COUNT_CLICKS = "addEventListener('pointerdown', () => sessionStorage.clicks++, true)"
-
-
-@pytest.fixture
-def _demo_environment():
-    subprocess.run([ROOT / "scripts/setup", "demo"], check=True)
 
 
 @pytest.mark.browser

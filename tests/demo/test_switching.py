@@ -9,7 +9,6 @@ from . import past
 from .browser import logged_in
 from .checks import check_log
 from .running import running_demo
-from .test_main_path import _demo_environment  # noqa: F401  (a fixture)
 
 OLD = "sensor.old_water"
 

@@ -2,7 +2,6 @@
 
 import asyncio
 import re
-import subprocess
 
 import pytest
 from playwright.async_api import expect
@@ -11,7 +10,7 @@ from tests.bench.crowd import transmit
 from tests.clock import eventually
 from tests.demo.browser import TIMEOUT, logged_in
 from tests.demo.checks import check_log
-from tests.demo.running import ROOT, running_demo
+from tests.demo.running import running_demo
 from tests.simulator.lines import PtyLine
 from tests.simulator.radio import KEY, Transmitter, neighbours
 from tests.simulator.sticks import Im871a
@@ -36,11 +35,6 @@ class Wire:
     def _tap(self, socket):
         socket.on("framesent", lambda frame: self.sent.append(frame))
         socket.on("framereceived", lambda frame: self.received.append(frame))
-
-
-@pytest.fixture
-def _demo_environment():
-    subprocess.run([ROOT / "scripts/setup", "demo"], check=True)
 
 
 @pytest.mark.browser
